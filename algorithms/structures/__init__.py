@@ -1,0 +1,1 @@
+"""Data structures over integer indices, one to a file."""

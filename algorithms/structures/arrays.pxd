@@ -1,0 +1,23 @@
+cimport cython
+
+
+@cython.final
+cdef class IntList:
+    cdef public int[::1] data
+    cdef public int size
+
+    cpdef void push(self, int value)
+    cpdef int pop(self) noexcept
+    cpdef void extend(self, IntList other)
+    cpdef list tolist(self)
+
+
+@cython.final
+cdef class FloatList:
+    cdef public double[::1] data
+    cdef public int size
+
+    cpdef void push(self, double value)
+
+
+cpdef IntList int_list(values)

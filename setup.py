@@ -1,0 +1,42 @@
+"""Compiles each engine module that has a .pxd file beside it. Everything else is in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+# Fused multiply-adds would make results depend on the processor, and a log must replay the same everywhere.
+FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "infer_types": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "cpow": True,
+    "auto_pickle": False,
+}
+# One copy of Cython's memoryview support, in place of one per module.
+SHARED = "algorithms._shared"
+
+if __name__ == "__main__":
+    sources = sorted(path.with_suffix(".py") for path in Path("algorithms").rglob("*.pxd"))
+    modules = [
+        Extension(".".join(source.with_suffix("").parts), [str(source)], extra_compile_args=FLAGS) for source in sources
+    ]
+    modules.append(Extension(SHARED, ["build/_shared.c"], extra_compile_args=FLAGS))
+    Path("build").mkdir(exist_ok=True)
+    cores = os.cpu_count() or 1
+    setup(
+        ext_modules=cythonize(
+            modules,
+            build_dir="build",
+            compiler_directives=DIRECTIVES,
+            nthreads=cores,
+            shared_utility_qualified_name=SHARED,
+        ),
+        options={"build_ext": {"parallel": cores}},
+    )
