@@ -1,0 +1,91 @@
+"""Reads a whole request body. Plain UTF-8 JSON and JSON Lines cost one msgspec call, and nothing per event."""
+
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, Literal
+
+import msgspec
+
+from formats.documents import REFUSED, parse, read_json_lines
+from formats.errors import FormatError, quote
+from formats.layout import Event, Layout, Located, Notes
+from formats.tables import read_table
+from formats.text import read_lines
+
+Kind = Literal["json", "jsonl", "csv", "tsv"]
+
+
+class Envelope(msgspec.Struct, forbid_unknown_fields=True):
+    events: list[Event]
+
+
+ENVELOPE = msgspec.json.Decoder(Envelope)
+OBJECTS = msgspec.json.Decoder(dict)
+
+
+class Events:
+    """A body's `events`, and `notes` on what was assumed in reading them."""
+
+    def __init__(self, events: list[Event], notes: Notes, find_lines: Callable[[], Sequence[int] | None]) -> None:
+        self.events = events
+        self.notes = list(notes.values())
+        self._find_lines = find_lines
+
+    @cached_property
+    def lines(self) -> Sequence[int] | None:
+        """The line each event starts on; None for JSON. This may read the body again, so ask only for an error."""
+        return self._find_lines()
+
+
+def read_events(data: bytes, kind: Kind, *, config: Mapping[str, Any], charset: str | None = None) -> Events:
+    """The events of a body. The instance's `config` says which of a table's columns are fields."""
+    notes = Notes()
+
+    def located() -> Iterator[Located]:
+        lines = read_lines(io.BytesIO(data), charset, notes)
+        return read_json_lines(lines) if kind == "jsonl" else read_table(lines, config, Layout(), notes)
+
+    if kind == "json":
+        if _may_be_utf8(charset):
+            with suppress(*REFUSED):
+                return Events(ENVELOPE.decode(data).events, notes, lambda: None)
+        return Events(_unwrap(_parse(data, charset, notes)), notes, lambda: None)
+    if kind == "jsonl" and _may_be_utf8(charset):
+        with suppress(*REFUSED):
+            return Events(OBJECTS.decode_lines(data), notes, lambda: [line for line, _ in located()])
+    pairs = list(located())
+    return Events([event for _, event in pairs], notes, lambda: [line for line, _ in pairs])
+
+
+def read_json(data: bytes, charset: str | None = None) -> Any:
+    """One JSON value of any shape, such as an element or a config."""
+    if _may_be_utf8(charset):
+        with suppress(*REFUSED):
+            return msgspec.json.decode(data)
+    return _parse(data, charset, Notes())
+
+
+def _may_be_utf8(charset: str | None) -> bool:
+    return charset is None or charset.lower() in ("utf-8", "utf8")
+
+
+def _parse(data: bytes, charset: str | None, notes: Notes) -> Any:
+    text = "".join(read_lines(io.BytesIO(data), charset, notes))
+    if not text.strip():
+        raise FormatError("expected JSON, but there is nothing")
+    return parse(text)
+
+
+def _unwrap(document: Any) -> list[Event]:
+    if isinstance(document, dict) and "events" in document:
+        for key in document.keys() - {"events"}:
+            raise FormatError(f"unknown field {quote(key)} beside 'events'")
+        document = document["events"]
+    if not isinstance(document, list):
+        raise FormatError("expected {\"events\": [...]}, with a list under 'events'")
+    for number, event in enumerate(document, 1):
+        if not isinstance(event, dict):
+            raise FormatError(f"event {number}: an event must be a JSON object, not {quote(event)}")
+    return document

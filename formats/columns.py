@@ -1,0 +1,156 @@
+"""Decides which columns feed which fields, and makes an event of each row."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from formats.cells import Cells, is_blank
+from formats.errors import FormatError, quote
+from formats.layout import Event, Layout, Notes, payload_fields
+from formats.numbers import Numbers
+
+COMMON_FIELDS = ("op", "id", "weight", "pinned", "meta")
+ONE_COLUMN_FIELDS = ("op", "weight", "pinned", "meta")
+EDGE_COLUMNS = [("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v")]
+GEO_COLUMNS = [("latitude", "longitude"), ("lat", "lon"), ("lat", "lng"), ("lat", "long")]
+
+
+def fold(name: object) -> str:
+    """A column's name without its letter case and stray spaces."""
+    return " ".join(str(name).lower().split())
+
+
+def usual_pairs(field: str, config: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The pairs of columns that make up `field` when no column bears its name."""
+    geo = field == "vector" and config["objective"].get("similarity") == "geo"
+    return GEO_COLUMNS if geo else EDGE_COLUMNS if field == "edge" else []
+
+
+def expected_names(config: Mapping[str, Any], layout: Layout) -> set[str]:
+    """The names by which a header can be told from the lines above it."""
+    fields = payload_fields(config)
+    names = {
+        *COMMON_FIELDS,
+        *fields,
+        *(name for field in fields for pair in usual_pairs(field, config) for name in pair),
+    }
+    for choice in layout.columns.values():
+        names |= {fold(name) for name in [choice, *choice.replace("..", ",").split(",")] if not name.strip().isdigit()}
+    return names
+
+
+class Columns:
+    """The fields that a header gives an instance. Columns that feed no field go into `meta`."""
+
+    def __init__(self, header: Iterable[object], config: Mapping[str, Any], layout: Layout, notes: Notes) -> None:
+        self._names = [fold(name) or str(position) for position, name in enumerate(header, 1)]
+        self._layout = layout
+        self._notes = notes
+        self.numbers = Numbers(layout.decimal)
+        self._sources = self._choose_sources(config)
+        readers = Cells(self.numbers, layout.list_separator).readers
+        self._fields = [
+            (field, readers[field], positions, [self._names[position] for position in positions])
+            for field, positions in self._sources.items()
+        ]
+        self._meta = self._choose_meta()
+        needed = [positions for field, positions in self._sources.items() if field not in ("pinned", "meta", "op")]
+        self._least_cells = max(min(2, len(self._names)), *(max(positions) + 1 for positions in needed or [[0]]))
+
+    def event(self, row: Sequence[Any], index: int) -> Event:
+        """The event of the row that is number `index`, from 0, among the rows of data."""
+        cells = len(row)
+        width = len(self._names)
+        if cells > width and not all(is_blank(cell) for cell in row[width:]):
+            raise FormatError(f"the row has {cells} cells, not {width}; a cell that holds the delimiter needs quotes")
+        row = [*row, *[None] * (width - cells)]
+        event: Event = {"id": str(index)} if self._layout.number_rows else {}
+        for field, read, positions, names in self._fields:
+            deleting = event.get("op") == "delete"
+            if deleting and field != "id":
+                continue
+            if cells < self._least_cells and field != "op" and not deleting:
+                raise FormatError(f"the row has {cells} of {width} cells")
+            try:
+                value = read([row[position] for position in positions], names)
+            except FormatError as error:
+                where = f"column {quote(names[0])}" if len(names) == 1 else f"the columns of {field!r}"
+                raise FormatError(f"{where}: {error.reason}") from None
+            if value is not None:
+                event[field] = value
+            elif field == "weight":
+                self._notes.add("weight", f"a blank weight counts as 1, first for id {quote(event['id'])}")
+        if event["id"] == "":
+            raise FormatError("the id is blank")
+        if event.get("op") != "delete" and (meta := {key: row[at] for at, key in self._meta if not is_blank(row[at])}):
+            event["meta"] = meta | event.get("meta", {})
+        return event
+
+    def _choose_sources(self, config: Mapping[str, Any]) -> dict[str, list[int]]:
+        payload = payload_fields(config)
+        fields = [field for field in (*COMMON_FIELDS, *payload) if field not in self._layout.supplied]
+        for field in self._layout.columns:
+            if field not in fields:
+                raise FormatError(f"no column can be {field!r} here; the fields to fill are {', '.join(fields)}")
+        found = {field: self._find(field, config) for field in fields}
+        if self._layout.number_rows:
+            found["id"] = []
+        elif not found["id"] and found.get("edge"):
+            found["id"] = found["edge"]
+        elif not found["id"]:
+            raise FormatError(f"no column is named 'id'; choose one (--id), or use --number-rows. {self._listing()}")
+        for field in payload:
+            if found.get(field) == [] and not found["op"]:  # a file of deletions needs no payload
+                raise FormatError(f"no column is named {field!r}; choose one (--{field}). {self._listing()}")
+        if config["objective"]["type"] == "modular" and found.get("weight") == []:
+            self._notes.add("weight", "no column is named 'weight' (--weight), so each element weighs 1")
+        return {field: positions for field, positions in found.items() if positions}
+
+    def _find(self, field: str, config: Mapping[str, Any]) -> list[int]:
+        if field in self._layout.columns:
+            positions = self._select(self._layout.columns[field])
+            if len(positions) > 1 and field in ONE_COLUMN_FIELDS:
+                raise FormatError(f"{field!r} takes one column, not {len(positions)}")
+            return positions
+        for names in [(field,), *usual_pairs(field, config)]:
+            if all(name in self._names for name in names):
+                return [self._position(name) for name in names]
+        return []
+
+    def _select(self, choice: str) -> list[int]:
+        if fold(choice) in self._names:
+            return [self._position(choice)]
+        positions: list[int] = []
+        for part in choice.split(","):
+            first, dots, last = (part, "", "") if fold(part) in self._names else part.partition("..")
+            start = self._position(first)
+            end = start if not dots else self._position(last) if last else len(self._names) - 1
+            if end < start:
+                raise FormatError(f"the range of columns {quote(part)} runs backwards")
+            positions += range(start, end + 1)
+        return positions
+
+    def _position(self, name: str) -> int:
+        name = fold(name)
+        if self._names.count(name) > 1:
+            raise FormatError(f"two columns are named {quote(name)}")
+        if name in self._names:
+            return self._names.index(name)
+        if name.isdecimal() and 1 <= int(name) <= len(self._names):
+            return int(name) - 1
+        raise FormatError(f"there is no column {quote(name)}. {self._listing()}")
+
+    def _choose_meta(self) -> list[tuple[int, str]]:
+        if self._layout.meta is None:
+            used = {position for positions in self._sources.values() for position in positions}
+            kept = [position for position in range(len(self._names)) if position not in used]
+        else:
+            kept = [position for choice in self._layout.meta for position in self._select(choice)]
+        keys: dict[str, int] = {}
+        for position in kept:
+            name = self._names[position]
+            keys[f"{name} {position + 1}" if name in keys else name] = position
+        return [(position, key) for key, position in keys.items()]
+
+    def _listing(self) -> str:
+        more = ", ..." if len(self._names) > 30 else ""
+        return f"The columns are {', '.join(quote(name) for name in self._names[:30])}{more}"

@@ -1,0 +1,79 @@
+"""Streams the events of a file in any format, gzipped or not."""
+
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import PurePath
+from typing import Any
+
+from formats.arrays import read_npy, row_payload
+from formats.documents import read_document, read_json_lines
+from formats.errors import FormatError
+from formats.graphs import edge_list_layout, read_graph
+from formats.layout import Layout, Located, Notes, objective_field
+from formats.records import map_records
+from formats.tables import HEADER_LINES, read_table
+from formats.text import COMMENT, read_lines
+
+KINDS = ("csv", "tsv", "json", "jsonl", "edges", "npy")
+SUFFIXES = {kind: kind for kind in KINDS} | {"tab": "tsv", "ndjson": "jsonl", "edgelist": "edges", "el": "edges"}
+ID_COLUMN = re.compile(r"(^|[,;\t])[ \"]*id[ \"]*([,;\t]|$)|^id ")
+JSON_PIECE = 1 << 20  # minified JSON is one line of any length
+
+
+def kind_of(name: str) -> str | None:
+    """The format that a file's name declares."""
+    return SUFFIXES.get(PurePath(name.lower().removesuffix(".gz")).suffix[1:])
+
+
+@contextmanager
+def unpacked(stream: io.BufferedIOBase) -> Iterator[io.BufferedReader]:
+    buffered = io.BufferedReader(stream)
+    try:
+        gzipped = buffered.peek(2).startswith(b"\x1f\x8b")
+        yield io.BufferedReader(gzip.GzipFile(fileobj=buffered)) if gzipped else buffered  # type: ignore[misc]
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise FormatError(f"the gzip data is damaged or cut short ({error})") from None
+
+
+def read_file(
+    stream: io.BufferedIOBase, kind: str | None, config: Mapping[str, Any], layout: Layout, notes: Notes
+) -> Iterator[Located]:
+    """Yields each event after its line, or its row from 1 in an array. With no `kind`, the content decides."""
+    with unpacked(stream) as data:
+        if kind == "npy" or data.peek(6).startswith(b"\x93NUMPY"):
+            for index, row in enumerate(read_npy(data)):
+                yield index + 1, {"id": str(index), **row_payload(row, config)}
+            return
+        lines = read_lines(data, layout.encoding, notes, JSON_PIECE if kind == "json" else -1)
+        if kind is None:
+            kind, lines = _recognise(lines, layout)
+        if kind == "edges":
+            lines, layout = edge_list_layout(lines, config, layout, notes)
+
+        def read(config: Mapping[str, Any], layout: Layout) -> Iterator[Located]:
+            if kind not in ("json", "jsonl"):
+                return read_table(lines, config, layout, notes)
+            keyed_field = objective_field(config) or "weight"
+            records = read_json_lines(lines) if kind == "jsonl" else read_document(lines, keyed_field=keyed_field)
+            mapped = layout.columns or layout.number_rows or layout.meta is not None
+            return map_records(records, config, layout, notes) if mapped else records
+
+        yield from read_graph(read, config, layout)
+
+
+def _recognise(lines: Iterator[str], layout: Layout) -> tuple[str, Iterator[str]]:
+    """JSON if it opens with a bracket; a table if it has an id; and otherwise an edge list."""
+    top = list(islice(lines, HEADER_LINES))
+    data = [line.strip().lower() for line in top if line.strip() and not COMMENT.match(line)]
+    if data and data[0][0] in "[{":
+        kind = "json"
+    elif "id" in layout.columns or "vector" in layout.columns or any(ID_COLUMN.search(line) for line in data):
+        kind = "csv"
+    else:
+        kind = "edges"
+    return kind, chain(top, lines)

@@ -1,0 +1,73 @@
+"""Reads edge lists. An instance that takes edges gets them; any other gets each vertex with its neighbours."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
+
+from formats.columns import EDGE_COLUMNS, fold
+from formats.errors import FormatError
+from formats.layout import Layout, Located, Notes, constraint_field, objective_field
+from formats.rows import DELIMITERS, find_delimiter, split_line
+from formats.tables import HEADER_LINES
+from formats.text import COMMENT
+
+EDGES_ONLY = {"objective": {"type": "modular"}, "constraint": {"type": "graphic"}}
+
+
+def edge_list_layout(
+    lines: Iterator[str], config: Mapping[str, Any], layout: Layout, notes: Notes
+) -> tuple[Iterator[str], Layout]:
+    """An edge list is a table whose first two columns are the ends, and which seldom has a header."""
+    top = list(islice(lines, HEADER_LINES))
+    delimiter, width = find_delimiter(top, [layout.delimiter] if layout.delimiter else DELIMITERS)
+    if delimiter == "\t" and all(len(line.split()) == width for line in top if not COMMENT.match(line)):
+        delimiter = " "
+    rows = [split_line(line, delimiter)[:2] for line in top if line.strip() and not COMMENT.match(line)]
+    numeric = [all(name.isdigit() for name in row) for row in rows]
+    named = bool(rows) and tuple(map(fold, rows[0])) in EDGE_COLUMNS[:-1]
+    header = layout.header and (named or (len(rows) > 2 and not numeric[0] and all(numeric[1:])))
+    if header:
+        notes.add("header", f"the first row ({', '.join(rows[0])}) was read as a header")
+    columns = {"edge": "1,2", **layout.columns}
+    if width == 3 and not header and "3" not in columns.values():
+        if config["objective"]["type"] == "modular" and "weight" not in columns and layout.meta is None:
+            columns["weight"] = "3"
+            notes.add("third", "column 3 was read as the weight; to keep it as meta, pass --meta 3")
+        else:
+            notes.add("third", "column 3 was not read as the weight; --weight 3 does that")
+    return chain(top, lines), replace(layout, columns=columns, delimiter=delimiter, header=header)
+
+
+def read_graph(
+    read: Callable[[Mapping[str, Any], Layout], Iterator[Located]], config: Mapping[str, Any], layout: Layout
+) -> Iterator[Located]:
+    """Calls `read` for what the instance takes. If that is no edges, each vertex covers itself and its neighbours."""
+    if "edge" not in layout.columns or constraint_field(config) == "edge":
+        return read(config, layout)
+    field = objective_field(config)
+    if field not in ("covers", "features", "serves") or constraint_field(config):
+        raise FormatError(
+            "an edge list fits a matching or graphic constraint, or else cardinality with coverage, "
+            "feature_based or given benefits; this instance needs more than the ends of edges"
+        )
+    edges = read(EDGES_ONLY, replace(layout, number_rows=True, meta=()))
+    return _neighbourhoods(edges, field, layout.directed)
+
+
+def _neighbourhoods(edges: Iterator[Located], field: str, directed: bool) -> Iterator[Located]:
+    near: defaultdict[str, dict[str, float]] = defaultdict(dict)
+    first_lines: dict[str, int] = {}
+    for number, event in edges:
+        ends = event.get("edge", ())
+        if len(ends) != 2:
+            raise FormatError(f"an edge has two ends, not {len(ends)}", number)
+        for vertex, other in [ends] if directed else [ends, ends[::-1]]:
+            first_lines.setdefault(vertex, number)
+            if not directed:
+                near[vertex].setdefault(vertex, 1.0)
+            near[vertex][other] = event.get("weight", 1.0)
+    for vertex, amounts in near.items():
+        plain = field == "covers" and all(amount == 1 for amount in amounts.values())
+        yield first_lines[vertex], {"id": vertex, field: list(amounts) if plain else amounts}
