@@ -1,0 +1,3 @@
+from keepset.cli import main
+
+main()
