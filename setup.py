@@ -22,7 +22,9 @@ DIRECTIVES = {
 # One copy of Cython's memoryview support, in place of one per module.
 SHARED = "algorithms._shared"
 
-if __name__ == "__main__":
+if os.environ.get("KEEPSET_SKIP_ENGINE"):  # set by the Makefile, which compiles in a step of its own
+    setup()
+elif __name__ == "__main__":
     sources = sorted(path.with_suffix(".py") for path in Path("algorithms").rglob("*.pxd"))
     modules = [
         Extension(".".join(source.with_suffix("").parts), [str(source)], extra_compile_args=FLAGS) for source in sources
