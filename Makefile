@@ -1,0 +1,49 @@
+# Each target sets up what it needs in .venv. ARGS goes to the command: make run ARGS="--port 9000"
+
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+ENGINE := $(shell find algorithms -name '*.py' -o -name '*.pxd')
+
+.PHONY: run demo test check bench build clean
+.NOTPARALLEL:
+
+run: build
+	$(BIN)/keepset serve $(ARGS)
+
+demo: .venv/extra-demo
+	$(BIN)/keepset demo $(ARGS)
+
+test: .venv/extra-dev build
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+check: .venv/extra-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+build: .venv/compiled
+
+clean:
+	rm -rf .venv build dist keepset.egg-info
+	find algorithms -name '*.so' -delete
+
+$(BIN)/python:
+	@python=$$(sh scripts/find-python) && echo "Creating .venv with $$python" && "$$python" -m venv --clear .venv
+
+# pip would compile the whole engine in a temporary folder each time. The rule below compiles only what changed.
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing dependencies"
+	@$(INSTALL) Cython setuptools
+	@KEEPSET_SKIP_ENGINE=1 $(INSTALL) --no-build-isolation --editable .
+	@touch $@
+
+.venv/extra-%: .venv/installed
+	@echo "Installing the $* extra"
+	@KEEPSET_SKIP_ENGINE=1 $(INSTALL) --no-build-isolation --editable '.[$*]'
+	@touch $@
+
+.venv/compiled: .venv/installed setup.py $(ENGINE)
+	@PYTHON=$(BIN)/python sh scripts/find-python >/dev/null
+	@echo "Compiling the engine, which takes a few minutes the first time"
+	@$(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@
