@@ -17,6 +17,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
     "cpow": True,
+    "show_performance_hints": False,
     "auto_pickle": False,
 }
 # One copy of Cython's memoryview support, in place of one per module.
@@ -25,7 +26,8 @@ SHARED = "algorithms._shared"
 if os.environ.get("KEEPSET_SKIP_ENGINE"):  # set by the Makefile, which compiles in a step of its own
     setup()
 elif __name__ == "__main__":
-    sources = sorted(path.with_suffix(".py") for path in Path("algorithms").rglob("*.pxd"))
+    # libm.pxd only declares C functions, so it has nothing to compile.
+    sources = sorted(path.with_suffix(".py") for path in Path("algorithms").rglob("*.pxd") if path.stem != "libm")
     modules = [
         Extension(".".join(source.with_suffix("").parts), [str(source)], extra_compile_args=FLAGS) for source in sources
     ]

@@ -7,6 +7,7 @@ cdef class IntList:
     cdef public int size
 
     cpdef void push(self, int value)
+    cdef void _grow(self)
     cpdef int pop(self) noexcept
     cpdef void extend(self, IntList other)
     cpdef list tolist(self)
@@ -18,6 +19,7 @@ cdef class FloatList:
     cdef public int size
 
     cpdef void push(self, double value)
+    cdef void _grow(self)
 
 
 cpdef IntList int_list(values)

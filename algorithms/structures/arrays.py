@@ -51,9 +51,13 @@ class IntList:
 
     def push(self, value: int) -> None:
         if self.size == len(self.data):
-            self.data = grown(self.data, self.size + 1)
+            self._grow()
         self.data[self.size] = value
         self.size += 1
+
+    def _grow(self) -> None:
+        """Kept apart, here and elsewhere: assigning an array slows every call of the function that does it."""
+        self.data = grown(self.data, self.size + 1)
 
     def pop(self) -> int:
         self.size -= 1
@@ -76,9 +80,12 @@ class FloatList:
 
     def push(self, value: float) -> None:
         if self.size == len(self.data):
-            self.data = grown(self.data, self.size + 1)
+            self._grow()
         self.data[self.size] = value
         self.size += 1
+
+    def _grow(self) -> None:
+        self.data = grown(self.data, self.size + 1)
 
 
 def int_list(values: Any) -> IntList:

@@ -1,0 +1,161 @@
+"""The partition matroid: a limit on each group. Every operation takes amortised O(log n), and tests take O(1)."""
+
+from typing import Any
+
+from algorithms import libm
+from algorithms.constraints.base import UNLIMITED, Basis, Constraint, Filler, Independent
+from algorithms.constraints.exchange_basis import ExchangeBasis
+from algorithms.fields import read_name, required
+from algorithms.structures.arrays import IntList, grown, ints
+from algorithms.structures.heaps import Heaps
+from algorithms.structures.names import Names
+from algorithms.structures.slot_set import SlotSet
+
+
+class Partition(Constraint):
+    def __init__(
+        self, limits: dict[str, int] | None = None, default_limit: int | None = None, k: int | None = None
+    ) -> None:
+        super().__init__("group", k=k)
+        capped = {group: min(limit, UNLIMITED) for group, limit in (limits or {}).items()}
+        self.names = Names(capped, UNLIMITED if default_limit is None else min(default_limit, UNLIMITED))
+        self.limits = self.names.settings  # by group
+        self.groups = IntList()  # by slot
+
+    def read(self, element: dict[str, Any]) -> Any:
+        return read_name(required(element, "group"), "group")
+
+    def store(self, payload: Any) -> None:
+        self.groups.push(self.names.number(payload))
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        element["group"] = self.names.names[self.groups.data[slot]]
+
+    def footprint(self) -> int:
+        return 200 * self.limits.size
+
+    def independent(self) -> Independent:
+        return PartitionSet(self)
+
+    def filler(self) -> Filler:
+        return PartitionFiller(self)
+
+    def basis(self) -> Basis:
+        return PartitionBasis(self)
+
+    def ports(self, slot: int, ports: IntList) -> None:
+        if self.limits.data[self.groups.data[slot]] < self.k:
+            ports.push(self.groups.data[slot])
+
+
+class Cardinality(Partition):
+    """One unnamed group, limited only by `k`."""
+
+    def __init__(self, k: int) -> None:
+        super().__init__(k=k)
+        self.fields = ()
+
+    def read(self, element: dict[str, Any]) -> Any:
+        return ""
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        pass
+
+    def independent(self) -> Independent:
+        return Independent(self)
+
+
+class PartitionSet(Independent):
+    def __init__(self, partition: Partition) -> None:
+        super().__init__(partition)
+        self.groups = partition.groups
+        self.limits = partition.limits
+        self.by_group = Heaps()
+
+    def _fits(self, slot: int) -> bool:
+        group = self.groups.data[slot]
+        return self.by_group.size(group) < self.limits.data[group]
+
+    def _cheapest(self, slot: int) -> float:
+        if self._fits(slot):
+            return 0.0
+        self.evicted = self.by_group.top(self.groups.data[slot])
+        return self.by_group.key(self.evicted) if self.evicted >= 0 else libm.inf
+
+    def _replaces(self, slot: int, member: int) -> bool:
+        return self.groups.data[slot] == self.groups.data[member] or self._fits(slot)
+
+    def _add(self, slot: int, key: float) -> None:
+        self.by_group.push(self.groups.data[slot], slot, key)
+
+    def _remove(self, member: int) -> None:
+        self.by_group.remove(self.groups.data[member], member)
+
+    def _rekey(self, member: int, key: float) -> None:
+        self.by_group.rekey(self.groups.data[member], member, key)
+
+    def _openings(self, removed: int, ports: IntList) -> bool:
+        group = self.groups.data[removed]
+        if self.by_group.size(group) + 1 == self.limits.data[group]:
+            ports.push(group)
+        return True
+
+
+class PartitionFiller(Filler):
+    def __init__(self, partition: Partition) -> None:
+        super().__init__(partition)
+        self.groups = partition.groups
+        self.limits = partition.limits
+        self.counts = ints(8)
+
+    def _fits(self, slot: int) -> bool:
+        group = self.groups.data[slot]
+        return (self.counts[group] if group < len(self.counts) else 0) < self.limits.data[group]
+
+    def _add(self, slot: int) -> None:
+        if self.groups.data[slot] >= len(self.counts):
+            self.counts = grown(self.counts, self.limits.size)
+        self.counts[self.groups.data[slot]] += 1
+
+    def _clear(self) -> None:
+        for index in range(self.taken.size):
+            self.counts[self.groups.data[self.taken.data[index]]] = 0
+
+
+class PartitionBasis(ExchangeBasis):
+    """Each group keeps its outsiders in a heap. One more heap ranks the groups that have room, by their best."""
+
+    def __init__(self, partition: Partition) -> None:
+        super().__init__(partition)
+        self.groups = partition.groups
+        self._reset()
+
+    def _reset(self) -> None:
+        self.outsiders = Heaps()
+        self.ranking = Heaps()
+        self.ranked = SlotSet()
+
+    def _shelve(self, slot: int) -> None:
+        self.outsiders.push(self.groups.data[slot], slot, -self.prices[slot])
+        if self.outsiders.top(self.groups.data[slot]) == slot:
+            self._moved(slot)
+
+    def _unshelve(self, slot: int) -> None:
+        was_best = self.outsiders.top(self.groups.data[slot]) == slot
+        self.outsiders.remove(self.groups.data[slot], slot)
+        if was_best:
+            self._moved(slot)
+
+    def _moved(self, slot: int) -> None:
+        group = self.groups.data[slot]
+        if self.ranked.has(group):
+            self.ranked.discard(group)
+            self.ranking.remove(0, group)
+        best = self.outsiders.top(group)
+        if best >= 0 and self.inside._fits(best):
+            self.ranked.add(group)
+            self.ranking.push(0, group, self.outsiders.key(best))
+
+    def _heir(self, removed: int) -> int:
+        group = self.ranking.top(0)
+        return self.outsiders.top(group) if group >= 0 else -1

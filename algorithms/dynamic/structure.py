@@ -1,0 +1,45 @@
+"""The interface of the papers' structures, which give the worst-case guarantee."""
+
+from typing import Any
+
+from algorithms.objectives.base import Objective
+from algorithms.problem import Problem
+
+
+class Structure:
+    """It starts empty, apart from the pins, and is told of every other slot. When the pins change it is replaced.
+
+    Inserts and deletes are cheap notes, and a slot is already gone from `problem.live` when `delete` hears of it.
+    After `settle`, `solution` holds the pins and other live slots, is feasible, and is worth at least `guarantee`
+    times the optimum. `settle` may point `solution` at another state.
+    """
+
+    def __init__(self, problem: Problem, objective: Objective, guarantee: float) -> None:
+        """`objective` is the fixed form of the problem's."""
+        self.problem = problem
+        self.objective = objective
+        self.meter = problem.meter
+        self.guarantee = guarantee
+        self.solution = problem.pinned_state(objective)
+        self.rebuilds = 0
+
+    def insert(self, slot: int) -> None:
+        raise NotImplementedError
+
+    def delete(self, slot: int) -> None:
+        raise NotImplementedError
+
+    def settle(self) -> None:
+        raise NotImplementedError
+
+    def bound(self) -> float:
+        """The upper bound on the optimum that the paper's analysis gives."""
+        raise NotImplementedError
+
+    def describe(self) -> dict[str, Any]:
+        """The sizes of its parts, for users. It changes nothing."""
+        raise NotImplementedError
+
+    def check_invariants(self) -> None:
+        """Raises AssertionError if one is broken. It is slow, and meant for tests."""
+        raise NotImplementedError

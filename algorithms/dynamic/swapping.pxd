@@ -1,0 +1,21 @@
+cimport cython
+
+from algorithms.constraints.base cimport Independent
+from algorithms.objectives.base cimport Objective, State
+from algorithms.problem cimport Problem
+from algorithms.structures.arrays cimport FloatList, IntList
+
+
+@cython.final
+cdef class Swapping:
+    cdef Objective objective
+    cdef public double threshold
+    cdef public State history
+    cdef public Independent independent
+    cdef public IntList touched, picks, evictions
+    cdef FloatList evicted_weights, bounds
+
+    cpdef double weigh(self, int slot) except -1
+    cpdef bint offer(self, int slot) except -1
+    cpdef void roll_back(self, int picks)
+    cpdef double bound(self) noexcept

@@ -1,0 +1,101 @@
+"""Reads the fields of an element, as a JSON parser gives them. Each reader raises InvalidEvent on nonsense."""
+
+from typing import Any
+
+from algorithms.errors import InvalidConfig, InvalidEvent
+
+# Sums of products of these stay far below the largest double, 1.8e308.
+LARGEST_AMOUNT = 1e100
+LARGEST_WEIGHT = 1e290
+
+
+def shown(value: object) -> str:
+    """A value as an error message quotes it."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    if isinstance(value, int) and abs(value) > 10**40:
+        return "an integer of over 40 digits"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def required(element: dict[str, Any], field: str) -> Any:
+    value = element.get(field)
+    if value is None:
+        raise InvalidEvent(field, "is required")
+    return value
+
+
+def read_name(value: Any, field: str) -> str:
+    """A string, or an integer, which means its decimal string."""
+    if type(value) is str:
+        if not value.isascii():
+            try:
+                value.encode()
+            except UnicodeEncodeError:
+                raise InvalidEvent(field, f"{shown(value)} holds half of a surrogate pair") from None
+        return value
+    if type(value) is int and value.bit_length() < 4096:
+        return str(value)
+    raise InvalidEvent(field, f"expected a string or an integer, got {shown(value)}")
+
+
+def read_names(value: Any, field: str) -> list[str]:
+    if type(value) is not list:
+        raise InvalidEvent(field, f"expected a list of strings, got {shown(value)}")
+    return [read_name(name, field) for name in value]
+
+
+def read_amount(value: Any, field: str, largest: float) -> float:
+    """A number from 0 to `largest`."""
+    if type(value) is not float and type(value) is not int:
+        raise InvalidEvent(field, f"expected a number, got {shown(value)}")
+    try:
+        amount = float(value)
+    except OverflowError:
+        amount = 2 * largest
+    if 0.0 <= amount <= largest:
+        return amount
+    if amount - amount != 0.0:
+        raise InvalidEvent(field, f"must be a finite number, got {shown(value)}")
+    if value < 0:
+        raise InvalidEvent(field, f"must not be negative, got {shown(value)}")
+    why = ", or sums would overflow" if largest > 1.0 else ""
+    raise InvalidEvent(field, f"must be at most {largest:g}{why}, got {shown(value)}")
+
+
+def read_amounts(value: Any, field: str, largest: float) -> dict[str, float]:
+    """A map from names to numbers from 0 to `largest`."""
+    if type(value) is not dict:
+        raise InvalidEvent(field, f"expected an object that maps names to numbers, got {shown(value)}")
+    amounts = {}
+    for name, amount in value.items():
+        try:
+            amounts[read_name(name, field)] = read_amount(amount, field, largest)
+        except InvalidEvent as error:
+            raise InvalidEvent(field, f"at {shown(name)}: {error.reason}") from None
+    return amounts
+
+
+def read_edge(element: dict[str, Any]) -> list[str]:
+    ends = read_names(required(element, "edge"), "edge")
+    if len(ends) != 2:
+        raise InvalidEvent("edge", f"expected two vertices, got {len(ends)}")
+    return ends
+
+
+def option_amount(value: Any, option: str) -> float:
+    """A multiplier in the config. `option` is its path there."""
+    try:
+        return read_amount(value, option, LARGEST_AMOUNT)
+    except InvalidEvent as error:
+        raise InvalidConfig(option, error.reason) from None
+
+
+def option_amounts(value: Any, option: str) -> dict[str, float]:
+    try:
+        return read_amounts(value or {}, option, LARGEST_AMOUNT)
+    except InvalidEvent as error:
+        raise InvalidConfig(option, error.reason) from None

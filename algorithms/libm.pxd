@@ -1,0 +1,9 @@
+cdef extern from "<math.h>" nogil:
+    const double inf "INFINITY"
+    double ceil(double)
+    double exp(double)
+    double floor(double)
+    double log(double)
+    double log1p(double)
+    double log2(double)
+    double sqrt(double)

@@ -1,0 +1,12 @@
+"""The built-in objectives, by the `type` that names each. Its options are its factory's keyword arguments."""
+
+from collections.abc import Callable
+
+from algorithms.objectives.base import Objective
+from algorithms.objectives.coverage import Coverage
+from algorithms.objectives.modular import Modular
+
+OBJECTIVES: dict[str, Callable[..., Objective]] = {
+    "modular": Modular,
+    "coverage": Coverage,
+}

@@ -1,0 +1,240 @@
+"""The three things an objective provides: payloads (Objective), f over one set (State), and linear bounds (Prices).
+
+These classes add each element's *bonus*, `relevance` times its weight, around a family's own function. A family
+overrides the methods whose names start with an underscore; left as they are, its function is zero.
+"""
+
+from typing import Any
+
+from algorithms.fields import option_amount
+from algorithms.meter import Meter
+from algorithms.part import Part
+from algorithms.structures.arrays import FloatList, IntList, grown, ints
+from algorithms.structures.slot_set import SlotSet
+
+
+class Objective(Part):
+    def __init__(self, *fields: str, relevance: float = 0.0) -> None:
+        super().__init__(*fields)
+        self.relevance = option_amount(relevance, "objective.relevance")
+        self.bonuses = FloatList()
+        self.singles = FloatList()
+        self.seed = 0  # the instance's, set before the first insert
+        self.block = 1  # how many slots are worth one `prefetch`
+        self.tolerance = 1e-11  # the relative rounding error that a bound must allow for
+        self.whole = False  # every set's value is an integer, so a bound may be rounded down
+        self.moves = False  # f itself changes when elements come and go
+
+    def insert(self, id: str, weight: float, payload: Any) -> int:
+        """Stores the element, and returns its slot."""
+        slot = self.bonuses.size
+        bonus = self.relevance * weight
+        self.bonuses.push(bonus)
+        self.whole = self.whole and bonus % 1.0 == 0.0
+        self.store(payload)
+        self.singles.push(self._single(slot) + bonus)
+        return slot
+
+    def delete(self, slot: int) -> None:
+        """Only an objective that moves needs to know."""
+
+    def single(self, slot: int) -> float:
+        """f({slot}), which no gain exceeds. If the objective moves, it is only an estimate."""
+        return self.singles.data[slot]
+
+    def cost(self) -> float:
+        """The work of one typical gain. Budgets scale with it."""
+        return 10.0
+
+    def prefetch(self, slots: IntList, start: int, stop: int) -> None:
+        """Says that gains, probes or prices of these slots, at most `block` of them, are asked for next."""
+
+    def state(self) -> "State":
+        """f over a new, empty set."""
+        return State(self)
+
+    def reader(self) -> "State":
+        """A state whose use leaves no trace in meters or caches: a read must not change later answers."""
+        state = self.state()
+        state.meter = Meter()
+        return state
+
+    def prices(self) -> "Prices":
+        return Prices(self)
+
+    def fixed(self) -> "Objective":
+        """f as it is now, for ever, over the same slots (later ones too). The papers' structures run on this."""
+        return self
+
+    def drift(self) -> float:
+        """How far f has moved since the last `fixed`: about 1 when it has been wholly replaced."""
+        return 0.0
+
+    def audience(self) -> int | None:
+        """The number of clients, where the objective has an audience."""
+        return None
+
+    def _single(self, slot: int) -> float:
+        return 0.0
+
+
+class State:
+    """f over one set of slots, `members`, which may be added and removed in any order.
+
+    The value is a running sum. When its terms have been a million times larger than it is, it is counted afresh.
+    """
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+        self.meter = objective.meter
+        self.members = SlotSet()
+        self.journal: IntList | None = None  # if set, each slot that is added or removed goes here
+        self.rivals = IntList()
+        self.reliefs = FloatList()
+        self.rival_places = ints(8)  # by a member's place: where it may stand in `rivals`
+        self.total = 0.0
+        self.churn = 0.0
+
+    def value(self) -> float:
+        if self.churn > 1e6 * self.total:
+            self._recount()
+        return self.total
+
+    def gain(self, slot: int) -> float:
+        """f(S + slot) - f(S), for a slot outside S."""
+        self.meter.value_calls += 1
+        return self._gain(slot) + self.objective.bonuses.data[slot]
+
+    def loss(self, slot: int) -> float:
+        """f(S) - f(S - slot), for a member."""
+        self.meter.value_calls += 1
+        return self._loss(slot) + self.objective.bonuses.data[slot]
+
+    def probe(self, slot: int) -> float:
+        """The gain. It also lists the `rivals`: members whose loss falls, by their `reliefs`, if the slot is added.
+
+        Swapping the slot for a member then changes f by gain - loss + relief. Where a great many members overlap
+        the slot, the list may hold only some, and a relief may be too low; it is never too high.
+        """
+        self.meter.value_calls += 1
+        self.rivals.size = self.reliefs.size = 0
+        return self._probe(slot) + self.objective.bonuses.data[slot]
+
+    def add(self, slot: int) -> float:
+        """Returns the gain."""
+        gain = self._add(slot) + self.objective.bonuses.data[slot]
+        self.members.add(slot)
+        self._note(slot, gain)
+        return gain
+
+    def remove(self, slot: int) -> float:
+        """Returns the loss."""
+        loss = self._remove(slot) + self.objective.bonuses.data[slot]
+        self.members.discard(slot)
+        self._note(slot, -loss)
+        return loss
+
+    def become(self, wanted: SlotSet) -> None:
+        for index in range(self.members.items.size - 1, -1, -1):
+            if not wanted.has(self.members.items.data[index]):
+                self.remove(self.members.items.data[index])
+        for index in range(wanted.items.size):
+            if not self.members.has(wanted.items.data[index]):
+                self.add(wanted.items.data[index])
+
+    def prefetch(self, slots: IntList, start: int, stop: int) -> None:
+        self.objective.prefetch(slots, start, stop)
+
+    def details(self, slot: int) -> dict[str, Any]:
+        """What else to tell users about a member."""
+        return {}
+
+    def _gain(self, slot: int) -> float:
+        """Like the other hooks, it tells the meter its work."""
+        return 0.0
+
+    def _loss(self, slot: int) -> float:
+        return 0.0
+
+    def _probe(self, slot: int) -> float:
+        """The gain, calling `_relieve` on the way."""
+        return self._gain(slot)
+
+    def _add(self, slot: int) -> float:
+        """Returns the gain. `members` changes afterwards."""
+        return 0.0
+
+    def _remove(self, slot: int) -> float:
+        """Returns the loss. Once the last member is gone, no rounding error may be left behind."""
+        return 0.0
+
+    def _relieve(self, member: int, relief: float) -> None:
+        place = self.members.places[member]
+        if place >= len(self.rival_places):
+            self.rival_places = grown(self.rival_places, place + 1)
+        index = self.rival_places[place]
+        if index < self.rivals.size and self.rivals.data[index] == member:
+            self.reliefs.data[index] += relief
+        else:
+            self.rival_places[place] = self.rivals.size
+            self.rivals.push(member)
+            self.reliefs.push(relief)
+
+    def _note(self, slot: int, change: float) -> None:
+        self.churn += abs(self.total) + abs(change)
+        self.total += change
+        if not self.members.items.size:
+            self.total = self.churn = 0.0
+        if self.journal is not None:
+            self.journal.push(slot)
+
+    def _recount(self) -> None:
+        members = IntList()
+        members.extend(self.members.items)
+        for index in range(members.size - 1, -1, -1):
+            self._remove(members.data[index])
+            self.members.discard(members.data[index])
+        self.total = 0.0
+        for index in range(members.size):
+            self.total += self._add(members.data[index]) + self.objective.bonuses.data[members.data[index]]
+            self.members.add(members.data[index])
+        self.churn = 0.0
+
+
+class Prices:
+    """An offset c and a price p(e) for each slot, such that f(A) <= c + the sum of p over A, for every set A.
+
+    That holds for any setting of the family's multipliers, and for slots stored later. So c plus the heaviest
+    feasible set under p bounds the optimum, and tuning the multipliers tightens the bound. A price stays valid until
+    the next `start`, `step` or `revert`, even if the objective moves.
+    """
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+        self.meter = objective.meter
+
+    def offset(self) -> float:
+        """It is asked for after every write, so it must be cheap."""
+        return 0.0
+
+    def price(self, slot: int) -> float:
+        return self._price(slot) + self.objective.bonuses.data[slot]
+
+    def start(self, solution: IntList) -> None:
+        """Forgets all tuning, and takes the multipliers that a good solution suggests."""
+
+    def step(self, chosen: IntList, excess: float) -> bool:
+        """Moves the multipliers so as to lower the bound by about `excess`, given the heaviest set under the prices.
+
+        Returns False, having changed nothing, if there is no way to move.
+        """
+        return False
+
+    def keep(self) -> None:
+        """Remembers the multipliers."""
+
+    def revert(self) -> None:
+        """Goes back to those last kept."""
+
+    def _price(self, slot: int) -> float:
+        return 0.0

@@ -1,0 +1,35 @@
+from algorithms cimport libm
+from algorithms.fields cimport read_amounts, read_names, required
+from algorithms.objectives.base cimport Objective, Prices, State
+from algorithms.structures.incidence cimport Incidence
+from algorithms.structures.sparse_rows cimport SparseRows
+
+
+cdef class Coverage(Objective):
+    cdef public SparseRows rows
+
+    cpdef read(self, dict element)
+    cpdef void store(self, payload)
+    cpdef void describe(self, int slot, dict element, bint packed)
+    cpdef double cost(self) except? -1
+    cpdef State state(self)
+    cpdef Prices prices(self)
+    cpdef double _single(self, int slot) except? -1
+
+
+cdef class CoverageState(State):
+    cdef SparseRows rows
+    cdef int known
+    cdef double[::1] open, unsure, log_missed
+    cdef int[::1] sure, owner
+    cdef Incidence partly
+
+    cdef int _begin(self, int slot, int effort) except -2
+    cdef void _cover(self)
+    cpdef double _gain(self, int slot) except? -1
+    cpdef double _loss(self, int slot) except? -1
+    cpdef double _probe(self, int slot) except? -1
+    cdef void _relieve_partial(self, int item, double chance)
+    cpdef double _add(self, int slot) except? -1
+    cpdef double _remove(self, int slot) except? -1
+    cdef void _miss(self, int item, double log_missed)

@@ -1,0 +1,169 @@
+"""Weighted, probabilistic coverage: the sum over items of weight * (1 - the chance that every member misses it).
+
+Every operation costs O(the element's items).
+"""
+
+from typing import Any
+
+from algorithms import libm
+from algorithms.fields import option_amounts, read_amounts, read_names, required
+from algorithms.objectives.base import Objective, Prices, State
+from algorithms.objectives.coverage_prices import CoveragePrices
+from algorithms.structures.arrays import floats, grown, ints
+from algorithms.structures.incidence import Incidence
+from algorithms.structures.names import Names
+from algorithms.structures.sparse_rows import SparseRows
+
+
+class Coverage(Objective):
+    def __init__(self, item_weights: dict[str, float] | None = None, relevance: float = 0.0) -> None:
+        super().__init__("covers", relevance=relevance)
+        weights = option_amounts(item_weights, "objective.item_weights")
+        self.rows = SparseRows(Names(weights))
+        self.whole = all(weight % 1 == 0 for weight in weights.values())
+
+    def read(self, element: dict[str, Any]) -> Any:
+        covers = required(element, "covers")
+        return read_amounts(covers, "covers", 1.0) if type(covers) is dict else read_names(covers, "covers")
+
+    def store(self, payload: Any) -> None:
+        if type(payload) is dict:
+            self.rows.append_map(payload)
+            self.whole = False
+        else:
+            self.rows.append_list(payload)
+        self.meter.spend(50 * len(payload))
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        element["covers"] = self.rows.row(slot)
+
+    def footprint(self) -> int:
+        return self.rows.footprint()
+
+    def cost(self) -> float:
+        return 10.0 + self.rows.columns.size / self.rows.starts.size
+
+    def state(self) -> State:
+        return CoverageState(self)
+
+    def prices(self) -> Prices:
+        return CoveragePrices(self, self.rows)
+
+    def _single(self, slot: int) -> float:
+        rows, shift, total = self.rows, self.rows.shifts.data[slot], 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
+            total += chance * rows.names.settings.data[rows.columns.data[entry]]
+        return total
+
+
+class CoverageState(State):
+    """A member holds an item *surely* with chance 1, and *partly* with a lower one."""
+
+    def __init__(self, objective: Coverage) -> None:
+        super().__init__(objective)
+        self.rows = objective.rows
+        self.known = 0  # the items that the arrays cover
+        self.open = floats(8)  # weight * the chance that every member misses the item
+        self.unsure = floats(8)  # the same, counting only those that hold it partly
+        self.sure = ints(8)  # how many members hold it surely
+        self.owner = ints(8)  # their slots, XORed: the holder itself when there is one
+        self.log_missed = floats(8)  # as a logarithm, the product cannot underflow and can be undone
+        self.partly = Incidence()  # tagged with the index of the chance
+
+    def _begin(self, slot: int, effort: int) -> int:
+        """Covers any new items, and charges the meter. Returns the row's shift."""
+        if self.known < self.rows.names.settings.size:
+            self._cover()
+        self.meter.spend(15 + effort * (self.rows.starts.data[slot + 1] - self.rows.starts.data[slot]))
+        return self.rows.shifts.data[slot]
+
+    def _cover(self) -> None:
+        weights = self.rows.names.settings
+        if weights.size > len(self.open):
+            self.open = grown(self.open, weights.size)
+            self.unsure = grown(self.unsure, weights.size)
+            self.sure = grown(self.sure, weights.size)
+            self.owner = grown(self.owner, weights.size)
+            self.log_missed = grown(self.log_missed, weights.size)
+        for item in range(self.known, weights.size):
+            self.open[item] = self.unsure[item] = weights.data[item]
+        self.known = weights.size
+
+    def _gain(self, slot: int) -> float:
+        rows, shift, gain = self.rows, self._begin(slot, 1), 0.0
+        if shift < 0:
+            for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+                gain += self.open[rows.columns.data[entry]]
+        else:
+            for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+                gain += self.open[rows.columns.data[entry]] * rows.amounts.data[entry - shift]
+        return gain
+
+    def _loss(self, slot: int) -> float:
+        rows, shift, loss = self.rows, self._begin(slot, 2), 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            item = rows.columns.data[entry]
+            chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
+            if chance == 1.0:
+                loss += self.unsure[item] if self.sure[item] == 1 else 0.0
+            else:
+                loss += self.open[item] * chance / (1.0 - chance)
+        return loss
+
+    def _probe(self, slot: int) -> float:
+        rows, shift, gain = self.rows, self._begin(slot, 5), 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            item = rows.columns.data[entry]
+            chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
+            gain += self.open[item] * chance
+            if self.sure[item] == 1:
+                self._relieve(self.owner[item], self.unsure[item] * chance)
+            elif self.log_missed[item] != 0.0 and not self.sure[item]:
+                self._relieve_partial(item, chance)
+        return gain
+
+    def _relieve_partial(self, item: int, chance: float) -> None:
+        node = self.partly.first(item)
+        for _ in range(min(self.partly.count(item), 64)):
+            held = self.rows.amounts.data[self.partly.tag[node]]
+            self._relieve(self.partly.slot[node], self.open[item] * chance * held / (1.0 - held))
+            node = self.partly.after[node]
+            self.meter.spend(8)
+
+    def _add(self, slot: int) -> float:
+        rows, shift, gain = self.rows, self._begin(slot, 2), 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            item = rows.columns.data[entry]
+            chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
+            gain += self.open[item] * chance
+            if chance == 1.0:
+                self.sure[item] += 1
+                self.owner[item] ^= slot
+                self.open[item] = 0.0
+            else:
+                self.partly.link(item, slot, entry - shift)
+                self._miss(item, self.log_missed[item] + libm.log1p(-chance))
+        return gain
+
+    def _remove(self, slot: int) -> float:
+        rows, shift, loss = self.rows, self._begin(slot, 2), 0.0
+        if shift >= 0:
+            self.partly.unlink(slot)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            item = rows.columns.data[entry]
+            chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
+            if chance == 1.0:
+                self.sure[item] -= 1
+                self.owner[item] ^= slot
+                self.open[item] = 0.0 if self.sure[item] else self.unsure[item]
+            else:
+                self._miss(item, self.log_missed[item] - libm.log1p(-chance) if self.partly.count(item) else 0.0)
+            loss += self.open[item] * chance
+        return loss
+
+    def _miss(self, item: int, log_missed: float) -> None:
+        self.log_missed[item] = min(log_missed, 0.0)
+        self.unsure[item] = self.rows.names.settings.data[item] * libm.exp(self.log_missed[item])
+        self.open[item] = 0.0 if self.sure[item] else self.unsure[item]
+        self.meter.spend(30)

@@ -1,0 +1,30 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.objectives.base cimport Objective, Prices
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.slot_set cimport SlotSet
+from algorithms.structures.sparse_rows cimport SparseRows
+
+
+cdef class CoveragePrices(Prices):
+    cdef SparseRows rows
+    cdef FloatList weights, directions, kept
+    cdef int known
+    cdef SlotSet active
+    cdef double[::1] charges, loads, tangents, solved
+    cdef double total
+
+    cpdef double offset(self) except? -1
+    cpdef void start(self, IntList solution)
+    @cython.locals(move=double)
+    cpdef bint step(self, IntList chosen, double excess) except -1
+    cpdef void keep(self)
+    cpdef void revert(self)
+    cpdef double _price(self, int slot) except? -1
+    @cython.locals(tangent=double)
+    cdef double _tangent(self, int item) except? -1
+    cdef void _cover(self)
+    cdef void _load(self, IntList slots)
+    cdef double _slope(self, int item, double chance) except? -1
+    cdef void _finish(self, IntList loaded)

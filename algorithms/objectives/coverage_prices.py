@@ -1,0 +1,151 @@
+"""Prices for coverage: the Lagrangian dual of "an item counts only once".
+
+Each item has a *share* q from 0 to 1. A sure holder is priced weight * q, and the offset takes weight * (1 - q).
+
+A partial holder adds a = -ln(1 - chance) to the item's load L, and the item is worth 1 - exp(-L). The tangent at the
+load T where exp(-T) * (1 + T) = q has the same offset, and prices the holder at a * exp(-T) if a <= T, and at
+chance - (1 - q) otherwise. That is never above chance * q, and much lower where many small chances add up.
+"""
+
+from algorithms import libm
+from algorithms.objectives.base import Objective, Prices
+from algorithms.structures.arrays import FloatList, IntList, floats, grown
+from algorithms.structures.slot_set import SlotSet
+from algorithms.structures.sparse_rows import SparseRows
+
+
+class CoveragePrices(Prices):
+    def __init__(self, objective: Objective, rows: SparseRows) -> None:
+        super().__init__(objective)
+        self.rows = rows
+        self.weights = rows.names.settings
+        self.known = 0
+        self.active = SlotSet()  # the items that tuning has touched; all others have a share of 1
+        self.charges = floats(8)  # weight * share
+        self.loads = floats(8)  # zero between calls
+        self.tangents = floats(8)  # T, as solved for the charge in `solved`
+        self.solved = floats(8)
+        self.directions = FloatList()  # by place in `active`: the running mean of the subgradients
+        self.kept = FloatList()  # by place in `active`
+        self.total = 0.0
+
+    def offset(self) -> float:
+        return self.total
+
+    def start(self, solution: IntList) -> None:
+        self.kept.size = 0
+        self.revert()
+        self.active.clear()
+        self.directions.size = 0
+        self._load(solution)
+        for index in range(self.active.items.size):
+            item = self.active.items.data[index]
+            self.charges[item] = self.weights.data[item] / self.loads[item] ** 2
+        self._finish(solution)
+
+    def step(self, chosen: IntList, excess: float) -> bool:
+        self._load(chosen)
+        norm = 0.0
+        for index in range(self.active.items.size):
+            item = self.active.items.data[index]
+            direction = 0.7 * self.directions.data[index] + 0.3 * (self.loads[item] - 1.0)
+            self.directions.data[index] = direction
+            if self.charges[item] > 0.0 if direction > 0.0 else self.charges[item] < self.weights.data[item]:
+                norm += self.weights.data[item] * direction * direction
+        if norm > 0.0:
+            length = excess / norm
+            for index in range(self.active.items.size):
+                item = self.active.items.data[index]
+                weight = self.weights.data[item]
+                move = min(1.0, max(-1.0, length * self.directions.data[index]))
+                self.charges[item] = min(weight, max(0.0, self.charges[item] - weight * move))
+        self._finish(chosen)
+        return norm > 0.0
+
+    def keep(self) -> None:
+        self.kept.size = 0
+        for index in range(self.active.items.size):
+            self.kept.push(self.charges[self.active.items.data[index]])
+
+    def revert(self) -> None:
+        for index in range(self.active.items.size):
+            item = self.active.items.data[index]
+            self.charges[item] = self.kept.data[index] if index < self.kept.size else self.weights.data[item]
+        self._finish(IntList())
+
+    def _price(self, slot: int) -> float:
+        rows, shift, price = self.rows, self.rows.shifts.data[slot], 0.0
+        if self.known < self.weights.size:
+            self._cover()
+        self.meter.spend(10 + rows.length(slot))
+        if shift < 0:
+            for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+                price += self.charges[rows.columns.data[entry]]
+            return price
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            item, chance = rows.columns.data[entry], rows.amounts.data[entry - shift]
+            if chance == 1.0 or self.charges[item] == 0.0:
+                price += self.charges[item]
+            elif -libm.log1p(-chance) <= self._tangent(item):
+                price -= libm.log1p(-chance) * self.charges[item] / (1.0 + self.tangents[item])
+            else:
+                price += self.weights.data[item] * chance - (self.weights.data[item] - self.charges[item])
+        return price
+
+    def _tangent(self, item: int) -> float:
+        """T, by Newton's method on T - ln(1 + T) = -ln q, from above."""
+        self.meter.spend(30)
+        if self.solved[item] != self.charges[item]:
+            self.solved[item] = self.charges[item]
+            target = libm.log(self.weights.data[item]) - libm.log(self.charges[item])
+            tangent = 2.0 * target + libm.sqrt(2.0 * target) if target > 0.0 else 0.0
+            for _ in range(8 if tangent > 1e-7 else 0):
+                tangent -= (tangent - libm.log1p(tangent) - target) * (1.0 + tangent) / tangent
+            self.tangents[item] = tangent
+        return self.tangents[item]
+
+    def _cover(self) -> None:
+        if self.weights.size > len(self.charges):
+            self.charges = grown(self.charges, self.weights.size)
+            self.loads = grown(self.loads, self.weights.size)
+            self.tangents = grown(self.tangents, self.weights.size)
+            self.solved = grown(self.solved, self.weights.size)
+        for item in range(self.known, self.weights.size):
+            self.charges[item] = self.weights.data[item]
+        self.known = self.weights.size
+
+    def _load(self, slots: IntList) -> None:
+        """Adds up, for each item, how fast the slots' prices rise with its charge. One above 1 becomes active."""
+        self._cover()
+        rows = self.rows
+        for index in range(slots.size):
+            slot = slots.data[index]
+            shift = rows.shifts.data[slot]
+            for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+                item = rows.columns.data[entry]
+                self.loads[item] += 1.0 if shift < 0 else self._slope(item, rows.amounts.data[entry - shift])
+                if self.loads[item] > 1.0 and not self.active.has(item):
+                    self.active.add(item)
+                    self.directions.push(0.0)
+            self.meter.spend(10 + 3 * rows.length(slot))
+
+    def _slope(self, item: int, chance: float) -> float:
+        if chance == 1.0:
+            return 1.0
+        if chance == 0.0 or self.charges[item] == 0.0:
+            return 0.0
+        load = -libm.log1p(-chance)
+        return load / max(load, self._tangent(item))
+
+    def _finish(self, loaded: IntList) -> None:
+        """Clears the loads, and sums the offset."""
+        rows = self.rows
+        for index in range(loaded.size):
+            for entry in range(rows.starts.data[loaded.data[index]], rows.starts.data[loaded.data[index] + 1]):
+                self.loads[rows.columns.data[entry]] = 0.0
+        total = 0.0
+        for index in range(self.active.items.size):
+            item = self.active.items.data[index]
+            total += self.weights.data[item] - self.charges[item]
+        self.total = total
+        self.meter.spend(8 * self.active.items.size)

@@ -1,0 +1,5 @@
+from algorithms.objectives.base cimport Objective
+
+
+cdef class Modular(Objective):
+    pass

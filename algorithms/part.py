@@ -1,0 +1,34 @@
+"""What objectives and constraints have in common: each owns some fields of an element, and stores them by slot."""
+
+from typing import Any
+
+from algorithms.meter import Meter
+
+
+class Part:
+    """Slots count up from 0, in order of `store`. A deleted slot stays readable for as long as the part lives."""
+
+    def __init__(self, *fields: str) -> None:
+        self.fields = fields
+        self.meter = Meter()
+
+    def read(self, element: dict[str, Any]) -> Any:
+        """Checks this part's fields, raising InvalidEvent, and returns them for `store`. It changes nothing."""
+        return None
+
+    def width(self, payload: Any) -> int:
+        """A length that must be the same for all elements (of a vector, of a column), or 0."""
+        return 0
+
+    def store(self, payload: Any) -> None:
+        """Gives the payload the next slot. It cannot fail."""
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        """Writes the slot's fields into `element` as JSON values, such that `read` and `store` give the same bits.
+
+        `packed` asks for the most compact form, for snapshots.
+        """
+
+    def footprint(self) -> int:
+        """Roughly the bytes that the payloads take."""
+        return 0

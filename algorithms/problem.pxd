@@ -1,0 +1,21 @@
+from algorithms cimport libm
+from algorithms.constraints.base cimport Constraint, Filler, Independent
+from algorithms.meter cimport Meter
+from algorithms.objectives.base cimport Objective, State
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.slot_set cimport SlotSet
+
+
+cdef class Problem:
+    cdef public Objective objective
+    cdef public Constraint constraint
+    cdef public Meter meter
+    cdef public list ids
+    cdef public SlotSet live, pins
+
+    cpdef int insert(self, str id, double weight, payload, placement, bint pinned) except -1
+    cpdef void delete(self, int slot)
+    cpdef IntList candidates(self)
+    cpdef State pinned_state(self, Objective objective)
+    cpdef Independent pinned_independent(self)
+    cpdef Filler pinned_filler(self)

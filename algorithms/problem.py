@@ -1,0 +1,64 @@
+"""What every algorithm works on: an objective and a constraint over the same slots, and which slots count."""
+
+from typing import Any
+
+from algorithms import libm
+from algorithms.constraints.base import Constraint, Filler, Independent
+from algorithms.meter import Meter
+from algorithms.objectives.base import Objective, State
+from algorithms.structures.arrays import IntList
+from algorithms.structures.slot_set import SlotSet
+
+
+class Problem:
+    """Pins are live too. Every solution holds them all, so algorithms start from `pinned_*` and choose the rest."""
+
+    def __init__(self, objective: Objective, constraint: Constraint) -> None:
+        self.objective = objective
+        self.constraint = constraint
+        self.meter = objective.meter = constraint.meter = Meter()
+        self.ids: list[str] = []  # by slot
+        self.live = SlotSet()
+        self.pins = SlotSet()
+
+    def insert(self, id: str, weight: float, payload: Any, placement: Any, pinned: bool) -> int:
+        slot = self.objective.insert(id, weight, payload)
+        self.constraint.store(placement)
+        self.ids.append(id)
+        self.live.add(slot)
+        if pinned:
+            self.pins.add(slot)
+        self.meter.spend(200)
+        return slot
+
+    def delete(self, slot: int) -> None:
+        self.live.discard(slot)
+        self.pins.discard(slot)
+        self.objective.delete(slot)
+
+    def candidates(self) -> IntList:
+        """The live slots that are not pinned, oldest first."""
+        slots = IntList()
+        for slot in range(len(self.ids)):
+            self.meter.spend(5)
+            if self.live.has(slot) and not self.pins.has(slot):
+                slots.push(slot)
+        return slots
+
+    def pinned_state(self, objective: Objective) -> State:
+        """`objective` is the problem's own, or a fixed form of it."""
+        state = objective.state()
+        state.become(self.pins)
+        return state
+
+    def pinned_independent(self) -> Independent:
+        independent = self.constraint.independent()
+        for index in range(self.pins.items.size):
+            independent.add(self.pins.items.data[index], libm.inf)
+        return independent
+
+    def pinned_filler(self) -> Filler:
+        filler = self.constraint.filler()
+        for index in range(self.pins.items.size):
+            filler.add(self.pins.items.data[index])
+        return filler

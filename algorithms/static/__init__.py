@@ -1,0 +1,1 @@
+"""Solvers that start from scratch."""

@@ -1,0 +1,46 @@
+"""Lazy greedy (Minoux, "Accelerated greedy algorithms for maximizing submodular set functions").
+
+It reaches 1/2 of the optimum under a matroid and 1/3 under a matching. Gains only fall as the set grows, so an old
+gain bounds the present one, and most elements are never looked at twice.
+"""
+
+from algorithms import libm
+from algorithms.constraints.base import Filler
+from algorithms.objectives.base import State
+from algorithms.structures.arrays import IntList
+from algorithms.structures.max_queue import MaxQueue
+
+
+def lazy_greedy(state: State, filler: Filler, slots: IntList, use_singles: bool = True) -> None:
+    """Extends the state and the filler, which hold the same set, with those of the slots that add something.
+
+    With `use_singles`, f({e}) is the first bound on each gain.
+    """
+    objective, queue, block = state.objective, MaxQueue(), IntList()
+    use_singles = use_singles and not objective.moves
+    for index in range(slots.size):
+        state.meter.spend(15)
+        queue.append(objective.single(slots.data[index]) if use_singles else libm.inf, slots.data[index])
+    queue.order()
+    while queue.size and not filler.full():
+        block.size = 0
+        while queue.size and block.size < objective.block:
+            state.meter.spend(80)
+            slot = queue.pop()
+            if filler.fits(slot):
+                block.push(slot)
+        state.prefetch(block, 0, block.size)
+        best, best_gain = -1, 0.0
+        for index in range(block.size):
+            slot, gain = block.data[index], state.gain(block.data[index])
+            if gain > best_gain:
+                best, slot, best_gain, gain = slot, best, gain, best_gain
+            if gain > 0.0:
+                queue.push(gain, slot)
+        if best < 0:
+            continue
+        if queue.size and best_gain < queue.keys[0]:
+            queue.push(best_gain, best)
+        else:
+            filler.add(best)
+            state.add(best)

@@ -1,0 +1,15 @@
+cimport cython
+
+
+@cython.final
+cdef class Incidence:
+    cdef int[::1] heads, counts, chains, before, sibling
+    cdef public int[::1] key, slot, tag, after
+    cdef int used, free
+
+    cpdef int count(self, int key) noexcept
+    cpdef int first(self, int key) noexcept
+    cpdef void rotate(self, int node) noexcept
+    cpdef void link(self, int key, int slot, int tag)
+    cpdef void unlink(self, int slot) noexcept
+    cdef int _node(self, int key, int slot) except -1

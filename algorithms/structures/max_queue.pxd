@@ -1,0 +1,17 @@
+cimport cython
+
+
+@cython.final
+cdef class MaxQueue:
+    cdef public double[::1] keys
+    cdef public int[::1] items
+    cdef public int size
+
+    cpdef void append(self, double key, int item)
+    cpdef void order(self) noexcept
+    @cython.locals(place=int, parent=int)
+    cpdef void push(self, double key, int item)
+    cpdef int pop(self) noexcept
+    cdef inline bint _precedes(self, int place, double key, int item) noexcept
+    @cython.locals(child=int)
+    cdef void _sink(self, int place, double key, int item) noexcept

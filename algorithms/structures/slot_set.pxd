@@ -1,0 +1,14 @@
+cimport cython
+
+from algorithms.structures.arrays cimport IntList
+
+
+@cython.final
+cdef class SlotSet:
+    cdef public IntList items
+    cdef public int[::1] places
+
+    cpdef bint has(self, int slot) noexcept
+    cpdef void add(self, int slot)
+    cpdef void discard(self, int slot) noexcept
+    cpdef void clear(self) noexcept

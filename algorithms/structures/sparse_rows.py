@@ -1,0 +1,56 @@
+"""One sparse row per slot, over named columns, in flat arrays (compressed sparse rows)."""
+
+from typing import Any
+
+from algorithms.structures.arrays import FloatList, IntList, grown, ints
+from algorithms.structures.names import Names
+
+
+class SparseRows:
+    """A slot's entries are those from `starts.data[slot]` up to `starts.data[slot + 1]` in `columns`.
+
+    A row given as a list of names has no amounts, and costs 4 bytes an entry. For a row given as a map, an entry's
+    amount is `amounts.data[entry - shifts.data[slot]]`.
+    """
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self.starts = IntList()
+        self.starts.push(0)
+        self.columns = IntList()
+        self.amounts = FloatList()
+        self.shifts = IntList()  # -1 for a row without amounts
+        self.seen = ints(8)  # by column: the last row that named it, plus one
+
+    def append_list(self, row: list[Any]) -> None:
+        """A name that repeats counts once."""
+        self.shifts.push(-1)
+        for name in row:
+            column = self.names.number(name)
+            if column >= len(self.seen):
+                self.seen = grown(self.seen, column + 1)
+            if self.seen[column] != self.starts.size:
+                self.seen[column] = self.starts.size
+                self.columns.push(column)
+        self.starts.push(self.columns.size)
+
+    def append_map(self, row: dict[Any, float]) -> None:
+        self.shifts.push(self.columns.size - self.amounts.size)
+        for name, amount in row.items():
+            self.columns.push(self.names.number(name))
+            self.amounts.push(amount)
+        self.starts.push(self.columns.size)
+
+    def length(self, slot: int) -> int:
+        return self.starts.data[slot + 1] - self.starts.data[slot]
+
+    def row(self, slot: int) -> list[Any] | dict[Any, float]:
+        """The row as it was given."""
+        start, stop, shift = self.starts.data[slot], self.starts.data[slot + 1], self.shifts.data[slot]
+        names = self.names.names
+        if shift < 0:
+            return [names[self.columns.data[entry]] for entry in range(start, stop)]
+        return {names[self.columns.data[entry]]: self.amounts.data[entry - shift] for entry in range(start, stop)}
+
+    def footprint(self) -> int:
+        return 4 * self.columns.size + 8 * self.amounts.size + 200 * len(self.names.names)
