@@ -1,1 +1,5 @@
 """Solvers that start from scratch."""
+
+from algorithms.static.solvers import Result, solve, suitable_solvers
+
+__all__ = ["Result", "solve", "suitable_solvers"]

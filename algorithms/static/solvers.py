@@ -1,0 +1,64 @@
+"""The solvers by name, and the one way to run them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from algorithms.errors import UnsuitableSolver
+from algorithms.problem import Problem
+from algorithms.static.auto import auto
+from algorithms.static.job import Job
+from algorithms.structures.arrays import IntList
+
+
+def _lazy_greedy(job: Job) -> IntList:
+    job.stage(1.0, 3 * job.sweep())
+    return job.greedy()
+
+
+FOR_ANY_CONSTRAINT: dict[str, Callable[[Job], IntList]] = {"auto": auto, "lazy_greedy": _lazy_greedy}
+FOR_MATROIDS = FOR_ANY_CONSTRAINT
+
+
+@dataclass(frozen=True)
+class Result:
+    ids: list[str]  # sorted, with the pins
+    value: float
+    value_calls: int
+    independence_calls: int
+
+    @property
+    def oracle_calls(self) -> int:
+        return self.value_calls + self.independence_calls
+
+
+def suitable_solvers(constraint_type: str) -> list[str]:
+    return list(FOR_ANY_CONSTRAINT if constraint_type == "matching" else FOR_MATROIDS)
+
+
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    epsilon: float = 0.1,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> Result:
+    """Solves the problem, which nothing else may use meanwhile. The same arguments give the same result.
+
+    `progress` is called often with a fraction that rises to 1. Whatever it raises stops the solver.
+    """
+    solvers = FOR_MATROIDS if problem.constraint.matroid else FOR_ANY_CONSTRAINT
+    if solver not in solvers:
+        raise UnsuitableSolver(solver, list(solvers))
+    job, meter = Job(problem, epsilon, seed, progress), problem.meter
+    value_calls, independence_calls, on_pause = meter.value_calls, meter.independence_calls, meter.on_pause
+    meter.on_pause = job.report
+    try:
+        job.report()
+        solution = solvers[solver](job)
+        value = job.value(solution)
+    finally:
+        meter.on_pause = on_pause
+    if progress is not None:
+        progress(1.0)
+    ids = sorted(problem.ids[slot] for slot in solution.tolist())
+    return Result(ids, value, meter.value_calls - value_calls, meter.independence_calls - independence_calls)
