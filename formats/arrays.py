@@ -16,7 +16,7 @@ def pack_vector(vector: Any) -> str | list[float]:
     import numpy as np
 
     with np.errstate(over="ignore"):
-        packed = vector.astype("<f4")
+        packed = np.asarray(vector, "<f4")
     return base64.b64encode(packed.tobytes()).decode() if np.isfinite(packed).all() else vector.astype(float).tolist()
 
 

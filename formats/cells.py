@@ -83,7 +83,8 @@ class Cells:
         if is_blank(cell):
             return []
         if not isinstance(cell, str):
-            return cell if isinstance(cell, list | dict) else [cell]
+            cell = cell.tolist() if hasattr(cell, "tolist") else cell
+            return cell if isinstance(cell, dict) else list(cell) if isinstance(cell, list | tuple | set) else [cell]
         spelled = structure(cell)
         return [part.strip() for part in cell.split(self._separator)] if spelled is None else spelled
 
@@ -130,7 +131,9 @@ class Cells:
             if re.fullmatch(r"(?=.*[A-DF-Za-df-z=])(?=.{8})([A-Za-z0-9+/=]{4})+", cells[0]):
                 return cells[0]  # base64
             return self._numbers_in(cells[0])
-        return self._split(cells[0]) if len(cells) == 1 else [self._number(cell) for cell in cells]
+        if len(cells) == 1:
+            return cells[0] if getattr(cells[0], "ndim", 0) else self._split(cells[0])
+        return [self._number(cell) for cell in cells]
 
     def _numbers_in(self, cell: str) -> Any:
         parts = self._split(cell)

@@ -5,7 +5,7 @@ from typing import Any
 
 from formats.cells import Cells, is_blank
 from formats.errors import FormatError, quote
-from formats.layout import Event, Layout, Notes, payload_fields
+from formats.layout import Choice, Event, Layout, Notes, payload_fields
 from formats.numbers import Numbers
 
 COMMON_FIELDS = ("op", "id", "weight", "pinned", "meta")
@@ -34,7 +34,8 @@ def expected_names(config: Mapping[str, Any], layout: Layout) -> set[str]:
         *(name for field in fields for pair in usual_pairs(field, config) for name in pair),
     }
     for choice in layout.columns.values():
-        names |= {fold(name) for name in [choice, *choice.replace("..", ",").split(",")] if not name.strip().isdigit()}
+        parts = [choice, *choice.replace("..", ",").split(",")] if isinstance(choice, str) else choice
+        names |= {name for name in map(fold, parts) if name and not name.isdigit()}
     return names
 
 
@@ -116,7 +117,9 @@ class Columns:
                 return [self._position(name) for name in names]
         return []
 
-    def _select(self, choice: str) -> list[int]:
+    def _select(self, choice: Choice) -> list[int]:
+        if not isinstance(choice, str):
+            return [self._position(name) for name in choice]
         if fold(choice) in self._names:
             return [self._position(choice)]
         positions: list[int] = []
@@ -129,8 +132,8 @@ class Columns:
             positions += range(start, end + 1)
         return positions
 
-    def _position(self, name: str) -> int:
-        name = fold(name)
+    def _position(self, column: object) -> int:
+        name = fold(column)
         if self._names.count(name) > 1:
             raise FormatError(f"two columns are named {quote(name)}")
         if name in self._names:
@@ -144,7 +147,7 @@ class Columns:
             used = {position for positions in self._sources.values() for position in positions}
             kept = [position for position in range(len(self._names)) if position not in used]
         else:
-            kept = [position for choice in self._layout.meta for position in self._select(choice)]
+            kept = self._select(self._layout.meta)
         keys: dict[str, int] = {}
         for position in kept:
             name = self._names[position]

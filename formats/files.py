@@ -20,7 +20,7 @@ from formats.tables import HEADER_LINES, read_table
 from formats.text import COMMENT, read_lines
 
 KINDS = ("csv", "tsv", "json", "jsonl", "edges", "npy")
-SUFFIXES = {kind: kind for kind in KINDS} | {"tab": "tsv", "ndjson": "jsonl", "edgelist": "edges", "el": "edges"}
+SUFFIXES = {kind: kind for kind in KINDS} | {"tab": "tsv", "ndjson": "jsonl", "edgelist": "edges"}
 ID_COLUMN = re.compile(r"(^|[,;\t])[ \"]*id[ \"]*([,;\t]|$)|^id ")
 JSON_PIECE = 1 << 20  # minified JSON is one line of any length
 

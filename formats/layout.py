@@ -6,6 +6,7 @@ from typing import Any
 
 Event = dict[str, Any]
 Located = tuple[int, Event]  # an event, after its line or row number
+Choice = str | Sequence[object]  # columns: "name", "3", "a,b" or "first..last"; or a list of exact names
 
 OBJECTIVE_FIELDS = {
     "coverage": "covers",
@@ -27,8 +28,8 @@ CONSTRAINT_FIELDS = {
 class Layout:
     """How a file is laid out. Whatever is left at its default is worked out from the file."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)  # field -> "name", "3", "a,b" or "first..last"
-    meta: Sequence[str] | None = None  # the columns kept in `meta`; None keeps all that feed no field
+    columns: Mapping[str, Choice] = field(default_factory=dict)  # by field
+    meta: Choice | None = None  # the columns kept in `meta`; None keeps all that feed no field
     encoding: str | None = None
     delimiter: str | None = None  # " " stands for any run of white space
     decimal: str | None = None

@@ -1,0 +1,53 @@
+"""Writes Python values as JSON, including those of NumPy and pandas."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import msgspec
+
+from formats.arrays import pack_vector
+from keepset.errors import InvalidInput
+
+
+def encode(value: Any) -> bytes:
+    """NaN and infinities are kept, for the service to refuse by name. msgspec alone would write them as null."""
+    try:
+        try:
+            encoded = _ENCODER.encode(value)
+            if b"null" not in encoded:
+                return encoded
+        except UnicodeEncodeError:
+            return json.dumps(value, default=_plain).encode()
+        return json.dumps(msgspec.to_builtins(value, enc_hook=_plain, str_keys=True)).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InvalidInput(f"cannot be written as JSON: {error}", "invalid_request") from None
+
+
+def encode_event(event: Any, position: int) -> bytes:
+    if isinstance(event, msgspec.Raw):
+        return bytes(event)
+    try:
+        if not isinstance(event, Mapping):
+            raise InvalidInput(f"expected a dict, not {type(event).__name__}", "invalid_event")
+        vector: Any = event.get("vector")
+        if hasattr(vector, "astype") and vector.ndim == 1 and vector.dtype.kind in "biuf":
+            event = {**event, "vector": pack_vector(vector)}
+        return encode(event)
+    except InvalidInput as error:
+        raise InvalidInput(f"event {position + 1}: {error.detail}", "invalid_event") from None
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, range):
+        return list(value)
+    raise TypeError(f"it holds a value of type {type(value).__name__}")
+
+
+_ENCODER = msgspec.json.Encoder(enc_hook=_plain)

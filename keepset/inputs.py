@@ -1,0 +1,127 @@
+"""Turns what users hold into events. Arrays, matrices, frames and graphs are known by their methods, not imported."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from formats import FormatError, Layout, Notes
+from formats.arrays import row_payload, sparse_payload
+from formats.columns import fold
+from formats.layout import Event, constraint_field, objective_field
+from formats.records import map_records
+from keepset.errors import InvalidInput
+
+Id = str | int
+Spec = str | Mapping[str, Any]  # an objective or a constraint: its type, or its type with options
+
+
+def make_config(objective: Any, constraint: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    """`k` may stand among the options, and then goes to the constraint."""
+    objective, constraint = ({"type": spec} if isinstance(spec, str) else spec for spec in (objective, constraint))
+    config = {"objective": objective, "constraint": constraint, **options}
+    if "k" in config:
+        config["constraint"] = {**constraint, "k": config.pop("k")}
+    return config
+
+
+def id_list(ids: Id | Iterable[Id]) -> list[Id]:
+    return list(ids) if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
+
+
+def deletions(ids: Id | Iterable[Id]) -> Iterator[Event]:
+    return ({"op": "delete", "id": id} for id in id_list(ids))
+
+
+def needs_config(data: Any, fields: Mapping[str, Any]) -> bool:
+    return bool(fields) or any(hasattr(data, mark) for mark in ("shape", "adjacency"))
+
+
+def insertions(data: Any, fields: Mapping[str, Any], config: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """`fields` name the columns of a frame, a graph or dicts; beside an array they hold one value for each row."""
+    try:
+        if hasattr(data, "adjacency"):
+            yield from _mapped(_graph_records(data, config), fields, config)
+        elif hasattr(data, "columns"):
+            yield from _mapped(_frame_records(data, "id" in fields, config), fields, config)
+        elif hasattr(data, "shape"):
+            yield from _matrix_events(data, fields, config)
+        elif isinstance(data, str | bytes) or not isinstance(data, Iterable):
+            raise FormatError(f"expected dicts, an array, a data frame or a graph, not {type(data).__name__}")
+        else:
+            records: Iterable[Any] = [data] if isinstance(data, Mapping) else data
+            yield from _mapped(records, fields, config) if fields else records
+    except FormatError as error:
+        place = "" if error.line is None else f"event {error.line}: "
+        raise InvalidInput(
+            place + error.reason.replace("--number-rows", "an index").replace("--", ""), "invalid_event"
+        ) from None
+
+
+def _mapped(records: Iterable[Event], fields: Mapping[str, Any], config: Mapping[str, Any]) -> Iterator[Event]:
+    names = {field: [choice] if isinstance(choice, str | int) else list(choice) for field, choice in fields.items()}
+    meta = names.pop("meta", None)
+    layout = Layout(columns=names, meta=meta)
+    notes = Notes()
+    for _, event in map_records(enumerate(records, 1), config, layout, notes):
+        yield event
+    for note in notes.values():
+        warnings.warn(note.replace("--", ""), stacklevel=2)
+
+
+def _frame_records(frame: Any, has_id: bool, config: Mapping[str, Any]) -> Iterator[Event]:
+    if hasattr(frame, "iter_rows"):  # Polars
+        labels, rows = range(len(frame)), frame.iter_rows()
+    else:
+        labels, rows = frame.index, frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    names = list(frame.columns)
+    if len(set(names)) < len(names):
+        raise FormatError("two of the frame's columns have the same name")
+    has_id = has_id or "id" in map(fold, names) or constraint_field(config) == "edge"
+    for label, row in zip(labels, rows, strict=True):
+        record = dict(zip(names, row, strict=True))
+        yield record if has_id else {"id": _name(label), **record}
+
+
+def _graph_records(graph: Any, config: Mapping[str, Any]) -> Iterator[Event]:
+    """Edges if the constraint takes them. Otherwise nodes, each covering itself and its neighbours unless it says."""
+    if constraint_field(config) == "edge":
+        edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+        for *key, attributes in edges:
+            yield {"id": _name(tuple(key)), "edge": [_name(end) for end in key[:2]], **attributes}
+        return
+    for node, attributes in graph.nodes(data=True):
+        covers = {"covers": [_name(near) for near in dict.fromkeys([node, *graph.adj[node]])]}
+        yield {"id": _name(node), **(covers if objective_field(config) == "covers" else {}), **attributes}
+
+
+def _name(label: object) -> str:
+    return ":".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def _matrix_events(matrix: Any, fields: Mapping[str, Any], config: Mapping[str, Any]) -> Iterator[Event]:
+    if len(matrix.shape) not in (1, 2):
+        raise FormatError(f"expected one row for each element, not an array of shape {tuple(matrix.shape)}")
+    count = matrix.shape[0]
+    fields = {"id": matrix.index if hasattr(matrix, "iloc") else range(count), **fields}
+    for field, values in fields.items():
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != count:
+            raise FormatError(f"{field} must be a sequence with one value for each of the {count} rows")
+    for payload, *values in zip(_payloads(matrix, config), *fields.values(), strict=True):
+        yield payload | dict(zip(fields, values, strict=True))
+
+
+def _payloads(matrix: Any, config: Mapping[str, Any]) -> Iterator[Event]:
+    import numpy as np
+
+    if not hasattr(matrix, "tocsr"):
+        yield from (row_payload(row, config) for row in np.asarray(matrix))
+        return
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    field = objective_field(config)
+    for index in range(rows.shape[0]):
+        if field in (None, "vector"):
+            yield row_payload(rows[[index]].toarray()[0], config)
+        else:
+            span = slice(rows.indptr[index], rows.indptr[index + 1])
+            yield sparse_payload(str(field), rows.indices[span].tolist(), rows.data[span].astype(float).tolist())

@@ -1,0 +1,1 @@
+"""The HTTP client. Calls are written once, as plans that do no I/O; `drivers` runs them, blocking or not."""

@@ -1,0 +1,53 @@
+"""Follows the change feed, and resumes it when the connection breaks."""
+
+from collections.abc import Generator
+from contextlib import suppress
+from typing import Any
+
+import httpx
+import msgspec
+
+from keepset.remote.session import Session
+from keepset.remote.steps import Emit, Lines, Pause, Step, Stream
+from keepset.results import Change
+
+RECONNECT_SECONDS = 0.2
+
+
+def follow(session: Session[Any], path: str) -> Stream[Change]:
+    feed = Feed()
+    while True:
+        yield from session.open(path, {"Last-Event-ID": feed.last_id} if feed.last_id else None)
+        with suppress(httpx.RequestError):
+            yield from feed.read()
+        yield Pause(RECONNECT_SECONDS)
+
+
+class Feed:
+    """Parses server-sent events, and keeps the solution that they describe."""
+
+    def __init__(self) -> None:
+        self.last_id = ""
+        self._ids: frozenset[str] = frozenset()
+
+    def read(self) -> Generator[Step | Emit[Change], Any, None]:
+        reader = Lines()
+        fields: dict[bytes, bytes] = {}
+        while (lines := (yield from reader.read())) is not None:
+            for line in lines:
+                if line.strip():
+                    name, _, value = bytes(line).partition(b":")
+                    fields[name] = fields.get(name, b"") + value.strip()
+                    continue
+                if fields.get(b"event") in (b"reset", b"change"):
+                    self.last_id = fields.get(b"id", b"").decode()
+                    yield Emit(self._change(msgspec.json.decode(fields[b"data"]), fields[b"event"] == b"reset"))
+                fields = {}
+
+    def _change(self, data: dict[str, Any], reset: bool) -> Change:
+        if reset:
+            ids = frozenset(data["ids"])
+            data |= {"added": sorted(ids - self._ids), "removed": sorted(self._ids - ids)}
+        self._ids = self._ids.difference(data["removed"]).union(data["added"])
+        numbers = {name: data[name] for name in ("version", "value", "upper_bound", "added", "removed")}
+        return Change(**numbers, ids=self._ids, reset=reset)

@@ -1,0 +1,112 @@
+"""Makes requests, repeats those that are safe to repeat, and turns refusals into errors."""
+
+import os
+import random
+import uuid
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Generic, TypeVar
+
+import httpx
+import msgspec
+
+from keepset import errors
+from keepset.remote.steps import Pause, Plan, Send
+
+DEFAULT_URL = "http://127.0.0.1:8410"
+RETRIED = (429, 502, 503, 504)
+NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
+LONGEST_PAUSE = 10.0
+ERRORS: dict[int, type[errors.KeepsetError]] = {
+    401: errors.Unauthorized,
+    403: errors.Unauthorized,
+    404: errors.NotFound,
+    409: errors.Conflict,
+}
+
+Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
+
+
+class Session(Generic[Http]):
+    def __init__(
+        self,
+        kind: type[Http],
+        url: str | None,
+        api_key: str | None,
+        timeout: float | None,
+        retries: int,
+        options: Mapping[str, Any],
+    ) -> None:
+        url = url or os.environ.get("KEEPSET_URL") or DEFAULT_URL
+        api_key = api_key or os.environ.get("KEEPSET_API_KEY")
+        if api_key and not (api_key.isascii() and api_key.isprintable() and " " not in api_key):
+            raise errors.InvalidInput("an API key is made of printable ASCII characters, without spaces")
+        try:
+            base = httpx.URL(url if "://" in url else f"http://{url}")
+        except httpx.InvalidURL as error:
+            raise errors.InvalidInput(f"{url!r} is not a URL: {error}") from None
+        if base.scheme not in ("http", "https") or not base.host or (base.port or 0) > 65535:
+            raise errors.InvalidInput(f"{url!r} is not a URL such as {DEFAULT_URL}")
+        self.url = str(base.copy_with(username=None, password=None)).rstrip("/")
+        self.retries = retries
+        local = base.host in ("localhost", "127.0.0.1", "::1")  # which a proxy named in the environment cannot reach
+        self.http: Http = kind(**{"base_url": base, "timeout": timeout, "trust_env": not local, **options})
+        if api_key:
+            self.http.headers["Authorization"] = f"Bearer {api_key}"
+
+    def call(self, method: str, path: str, body: bytes | None = None, *, write: bool = False) -> Plan[Any]:
+        """The reply's JSON. A `write` carries one idempotency key through all its attempts."""
+        headers = {"Content-Type": "application/json"} if body else {}
+        if write:
+            headers["Idempotency-Key"] = uuid.uuid4().hex
+        response = yield from self.send(self.http.build_request(method, path, content=body, headers=headers))
+        try:
+            return msgspec.json.decode(response.content) if response.content else None
+        except msgspec.DecodeError:
+            raise errors.KeepsetError(f"{self.url} did not answer in JSON; is it a Keepset service?") from None
+
+    def open(self, path: str, headers: Mapping[str, str] | None = None) -> Plan[None]:
+        """Starts a streaming response, for `Lines` to read."""
+        yield from self.send(self.http.build_request("GET", path, headers=headers), stream=True)
+
+    def send(self, request: httpx.Request, stream: bool = False) -> Plan[httpx.Response]:
+        maybe_applied = False
+        attempt = 0
+        while True:
+            pause = 0.1 * 2 ** min(attempt, 6) * random.uniform(0.75, 1.25)
+            try:
+                response: httpx.Response = yield Send(request, stream)
+            except httpx.RequestError as cause:
+                maybe_applied |= not isinstance(cause, NEVER_SENT)
+                error: errors.KeepsetError = self.unreachable(cause)
+            else:
+                if response.is_success or (
+                    maybe_applied and request.method == "DELETE" and response.status_code == 404
+                ):
+                    return response
+                error = self._refusal(response)
+                maybe_applied |= response.status_code in (502, 504) or error.code == "outcome_unknown"
+                with suppress(ValueError):
+                    pause = max(pause, float(response.headers.get("Retry-After", 0)))
+                if response.status_code not in RETRIED:
+                    raise error
+            if attempt >= self.retries or pause > LONGEST_PAUSE:
+                if maybe_applied and "Idempotency-Key" in request.headers:
+                    detail = f"the last batch may or may not have been applied: {error.detail}"
+                    raise errors.OutcomeUnknown(detail, "outcome_unknown", error.status)
+                raise error
+            attempt += 1
+            yield Pause(pause)
+
+    def unreachable(self, cause: httpx.RequestError) -> errors.Unavailable:
+        return errors.Unavailable(f"no answer from {self.url}: {str(cause) or type(cause).__name__}", "unreachable")
+
+    def _refusal(self, response: httpx.Response) -> errors.KeepsetError:
+        status = response.status_code
+        kind = errors.Unavailable if status in RETRIED else ERRORS.get(status)
+        kind = kind or (errors.InvalidInput if response.is_client_error else errors.KeepsetError)
+        try:
+            problem = response.json()
+            return kind(str(problem["detail"]), str(problem["code"]), status, problem.get("limit"))
+        except (ValueError, KeyError, TypeError):
+            return kind(f"{self.url} answered {status} {response.reason_phrase}", "http_error", status)
