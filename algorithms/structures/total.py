@@ -3,6 +3,12 @@
 from algorithms.structures.arrays import floats
 
 
+def rounding_error(first: float, second: float) -> float:
+    """Exactly what `first + second` rounds off."""
+    rounded = first + second
+    return second - (rounded - first) if abs(first) >= abs(second) else first - (rounded - second)
+
+
 class Total:
     """Shewchuk's expansions, from "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates".
 
@@ -16,13 +22,11 @@ class Total:
     def add(self, term: float) -> None:
         kept = 0
         for index in range(self.size):
-            part = self.parts[index]
-            rounded = term + part
-            error = part - (rounded - term) if abs(term) >= abs(part) else term - (rounded - part)
+            error = rounding_error(term, self.parts[index])
+            term += self.parts[index]
             if error != 0.0:
                 self.parts[kept] = error
                 kept += 1
-            term = rounded
         self.parts[kept] = term
         self.size = kept + 1 if term != 0.0 else kept
 
