@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from algorithms.constraints.base import Constraint
+from algorithms.constraints.matching import Matching
 from algorithms.constraints.partition import Cardinality, Partition
 
 CONSTRAINTS: dict[str, Callable[..., Constraint]] = {
     "cardinality": Cardinality,
     "partition": Partition,
+    "matching": Matching,
 }

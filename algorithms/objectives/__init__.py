@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from algorithms.objectives.base import Objective
 from algorithms.objectives.coverage import Coverage
+from algorithms.objectives.feature_based import FeatureBased
 from algorithms.objectives.modular import Modular
 
 OBJECTIVES: dict[str, Callable[..., Objective]] = {
     "modular": Modular,
     "coverage": Coverage,
+    "feature_based": FeatureBased,
 }

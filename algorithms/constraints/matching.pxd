@@ -1,0 +1,57 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.constraints.base cimport Basis, Constraint, Filler, Independent
+from algorithms.fields cimport read_edge
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.heaps cimport Heaps
+from algorithms.structures.names cimport Names
+
+
+cdef class Matching(Constraint):
+    cdef public Names names
+    cdef public FloatList capacities
+    cdef public IntList ends, bundles
+    cdef dict bundle_numbers
+
+    cpdef read(self, dict element)
+    @cython.locals(pair=object)
+    cpdef void store(self, payload)
+    cpdef void describe(self, int slot, dict element, bint packed)
+    cpdef Independent independent(self)
+    cpdef Filler filler(self)
+    cpdef Basis basis(self)
+    cpdef void ports(self, int slot, IntList ports)
+
+
+cdef class MatchingSet(Independent):
+    cdef IntList ends, bundles
+    cdef FloatList capacities
+    cdef Heaps by_vertex, by_bundle
+
+    cdef inline double _room(self, int vertex) noexcept
+    cdef inline bint _touches(self, int member, int vertex) noexcept
+    cpdef bint _fits(self, int slot) except -1
+    @cython.locals(first=int, second=int, other=int, parallel=int)
+    cpdef double _cheapest(self, int slot) except? -1
+    cpdef bint _replaces(self, int slot, int member) except -1
+    @cython.locals(end=int)
+    cpdef void _add(self, int slot, double key)
+    @cython.locals(end=int)
+    cpdef void _remove(self, int member)
+    cpdef void _rekey(self, int member, double key)
+    @cython.locals(end=int)
+    cpdef bint _openings(self, int removed, IntList ports) except -1
+
+
+cdef class MatchingFiller(Filler):
+    cdef IntList ends
+    cdef FloatList capacities
+    cdef int[::1] degrees
+
+    cpdef bint _fits(self, int slot) except -1
+    @cython.locals(end=int)
+    cpdef void _add(self, int slot)
+    cdef void _cover(self)
+    @cython.locals(end=int)
+    cpdef void _clear(self)

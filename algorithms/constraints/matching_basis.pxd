@@ -1,0 +1,40 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.constraints.base cimport Basis, Constraint, Independent
+from algorithms.constraints.vertex_duals cimport VertexDuals
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.total cimport Total
+
+cdef int PICK_SWEEPS, LOAD_SWEEPS
+
+
+cdef class MatchingBasis(Basis):
+    cdef IntList ends
+    cdef FloatList capacities
+    cdef VertexDuals solver
+    cdef Independent inside
+    cdef Total total
+    cdef double[::1] surpluses, duals
+    cdef int[::1] pinned, degrees
+
+    cpdef double pick(self, IntList slots, FloatList prices, IntList chosen) except? -1
+    @cython.locals(chosen=IntList, vertices=IntList)
+    cpdef void load(self, IntList slots, FloatList prices)
+    cpdef void insert(self, int slot, double price)
+    cpdef void delete(self, int slot)
+    cpdef double weight(self) except? -1
+    cpdef void members(self, IntList members)
+    cpdef double bar(self, int slot) except? -1
+    cdef void _solve(self, IntList slots, FloatList prices, int sweeps)
+    @cython.locals(index=int, wave=int)
+    cdef void _match(self, IntList slots, FloatList prices, IntList chosen)
+    @cython.locals(end=int)
+    cdef double _record(self, int slot, double price) except? -1
+    @cython.locals(end=int)
+    cdef void _count(self, int slot, int sign)
+    cdef inline double _room(self, int vertex) noexcept
+    cdef inline double _term(self, int vertex) noexcept
+    cdef inline void _cover(self, int slot)
+    cdef void _grow(self, int slot)
+    cdef void _reset(self)

@@ -1,0 +1,170 @@
+"""An upper bound on the heaviest matching, kept in O(1) per update by holding the vertex duals fixed.
+
+An exact dynamic matching would cost far more, and any duals give a valid bound (see vertex_duals). They are solved
+again at each `load`. The members are a greedy matching that the duals guide.
+"""
+
+from algorithms import libm
+from algorithms.constraints.base import Basis, Constraint
+from algorithms.constraints.vertex_duals import VertexDuals
+from algorithms.structures.arrays import FloatList, IntList, floats, grown, ints
+from algorithms.structures.total import Total
+
+PICK_SWEEPS = 3
+LOAD_SWEEPS = 8
+
+
+class MatchingBasis(Basis):
+    def __init__(self, constraint: Constraint, ends: IntList, capacities: FloatList) -> None:
+        super().__init__(constraint)
+        self.ends = ends
+        self.capacities = capacities
+        self.solver = VertexDuals(ends, capacities, self.meter)
+        self.inside = constraint.independent()
+        self.total = Total()
+        self.surpluses = floats(8)  # by slot; infinite for a pin, and -1 for an edge that can count for nothing
+        self.duals = floats(8)  # by vertex, like the next two
+        self.pinned = ints(8)
+        self.degrees = ints(8)  # in edges that count
+
+    def pick(self, slots: IntList, prices: FloatList, chosen: IntList) -> float:
+        self._solve(slots, prices, PICK_SWEEPS)
+        self._match(slots, prices, chosen)
+        for place in range(chosen.size):
+            chosen.data[place] = slots.data[chosen.data[place]]
+        return self.solver.bound(slots, prices)
+
+    def load(self, slots: IntList, prices: FloatList) -> None:
+        self._solve(slots, prices, LOAD_SWEEPS)
+        self._reset()
+        chosen, vertices = IntList(), self.solver.vertices.items
+        self._match(slots, prices, chosen)
+        for place in range(chosen.size):
+            self.inside.add(slots.data[chosen.data[place]], prices.data[chosen.data[place]])
+        for index in range(slots.size):
+            if prices.data[index] == libm.inf:
+                self._record(slots.data[index], libm.inf)
+        for index in range(vertices.size):
+            self.duals[vertices.data[index]] = self.solver.duals[vertices.data[index]]
+        for index in range(slots.size):
+            if prices.data[index] < libm.inf:
+                self._record(slots.data[index], prices.data[index])
+
+    def insert(self, slot: int, price: float) -> None:
+        if self._record(slot, price) > 0.0 and price > self.inside.cheapest(slot):
+            if self.inside.evicted >= 0:
+                self.inside.remove(self.inside.evicted)
+            if self.inside.also_evicted >= 0:
+                self.inside.remove(self.inside.also_evicted)
+            self.inside.add(slot, price)
+            self.entered.push(slot)
+
+    def delete(self, slot: int) -> None:
+        if self.inside.members.has(slot):
+            self.inside.remove(slot)
+        self._count(slot, -1)
+
+    def weight(self) -> float:
+        return self.total.value()
+
+    def members(self, members: IntList) -> None:
+        members.extend(self.inside.members.items)
+
+    def bar(self, slot: int) -> float:
+        if self.inside.members.has(slot):
+            return 0.0
+        self._cover(slot)
+        first, second = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+        if first == second or not self._room(first) or not self._room(second):
+            return libm.inf
+        return self.duals[first] + self.duals[second]
+
+    def _solve(self, slots: IntList, prices: FloatList, sweeps: int) -> None:
+        self.solver.arrange(slots, prices)
+        for _ in range(sweeps):
+            self.solver.sweep()
+
+    def _match(self, slots: IntList, prices: FloatList, chosen: IntList) -> None:
+        """Fills `chosen` with indices: the pins, then edges by falling margin."""
+        self.queue.size = chosen.size = 0
+        for index in range(slots.size):
+            if prices.data[index] == libm.inf and self.filler.take(slots.data[index]):
+                chosen.push(index)
+        usable = self.solver.usable
+        for wave in range(2):  # few edges have a surplus, and few of the others still fit after them
+            for place in range(usable.size):
+                index = usable.data[place]
+                margin = self.solver.margin(slots.data[index], prices.data[index])
+                if (margin <= 0.0 and self.filler._fits(slots.data[index])) if wave else margin > 0.0:
+                    self.queue.append(margin, index)
+            self.queue.order()
+            self.meter.spend(8 * usable.size + 80 * self.queue.size)
+            while self.queue.size:
+                index = self.queue.pop()
+                if self.filler.take(slots.data[index]):
+                    chosen.push(index)
+        self.filler.clear()
+
+    def _record(self, slot: int, price: float) -> float:
+        """Counts the edge in the bound, and returns its surplus."""
+        self._cover(slot)
+        first, second = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+        if price <= 0.0 or first == second:
+            self.surpluses[slot] = -1.0
+            return 0.0
+        for end in range(2 * slot, 2 * slot + 2):
+            vertex = self.ends.data[end]
+            if not self._room(vertex):  # its dual costs nothing now, and keeps the bound valid if a pin leaves
+                self.duals[vertex] = max(self.duals[vertex], price)
+        self.surpluses[slot] = max(0.0, price - self.duals[first] - self.duals[second])
+        self._count(slot, 1)
+        return self.surpluses[slot]
+
+    def _count(self, slot: int, sign: int) -> None:
+        self.meter.spend(30)
+        surplus = self.surpluses[slot]
+        if surplus < 0.0:
+            return
+        if 0.0 < surplus < libm.inf:
+            self.total.add(sign * surplus)
+        for end in range(2 * slot, 2 * slot + 2):
+            vertex = self.ends.data[end]
+            before = self._term(vertex)
+            if surplus == libm.inf:
+                self.pinned[vertex] += sign
+            else:
+                self.degrees[vertex] += sign
+            if self._term(vertex) != before:
+                self.total.add(-before)
+                self.total.add(self._term(vertex))
+            if not self.degrees[vertex]:
+                self.duals[vertex] = 0.0
+
+    def _room(self, vertex: int) -> float:
+        return self.capacities.data[vertex] - self.pinned[vertex]
+
+    def _term(self, vertex: int) -> float:
+        """A vertex holds no more edges than it has."""
+        return min(self._room(vertex), self.degrees[vertex]) * self.duals[vertex]
+
+    def _cover(self, slot: int) -> None:
+        if slot >= len(self.surpluses) or len(self.duals) < self.capacities.size:
+            self._grow(slot)
+
+    def _grow(self, slot: int) -> None:
+        if slot >= len(self.surpluses):
+            self.surpluses = grown(self.surpluses, slot + 1)
+        if len(self.duals) < self.capacities.size:
+            self.duals = grown(self.duals, self.capacities.size)
+            self.pinned = grown(self.pinned, self.capacities.size)
+            self.degrees = grown(self.degrees, self.capacities.size)
+
+    def _reset(self) -> None:
+        while self.inside.members.items.size:
+            self.inside.remove(self.inside.members.items.data[self.inside.members.items.size - 1])
+        self.total.size = self.entered.size = 0
+        self._cover(0)
+        for vertex in range(self.capacities.size):
+            self.duals[vertex] = 0.0
+            self.pinned[vertex] = self.degrees[vertex] = 0
+        self.meter.spend(2 * self.capacities.size)

@@ -1,0 +1,184 @@
+"""The feature-based objective: the sum over features of weight * concave(the members' total amount, or *load*).
+
+Every operation costs O(the element's features), however many members share them.
+"""
+
+from typing import Any
+
+from algorithms.errors import InvalidEvent
+from algorithms.fields import LARGEST_AMOUNT, option_amount, option_amounts, read_amounts, required, shown
+from algorithms.objectives.base import Objective, Prices, State
+from algorithms.objectives.concave import Concave
+from algorithms.objectives.feature_prices import FeaturePrices
+from algorithms.structures.arrays import IntList, floats, grown
+from algorithms.structures.incidence import Incidence
+from algorithms.structures.names import Names
+from algorithms.structures.sparse_rows import SparseRows
+from algorithms.structures.total import rounding_error
+
+MOST_RIVALS = 24  # that one probe lists for one feature
+MOST_ERROR = 1e-13  # of a load, relative to it
+
+
+class FeatureBased(Objective):
+    def __init__(
+        self,
+        concave: str = "sqrt",
+        cap: float = 1.0,
+        feature_weights: dict[str, float] | None = None,
+        relevance: float = 0.0,
+    ) -> None:
+        super().__init__("features", relevance=relevance)
+        self.concave = Concave(concave, option_amount(cap, "objective.cap"))
+        self.rows = SparseRows(Names(option_amounts(feature_weights, "objective.feature_weights")))
+        self.listed = IntList()  # by slot: whether its features came as a list
+
+    def read(self, element: dict[str, Any]) -> Any:
+        features = required(element, "features")
+        if type(features) is dict:
+            return read_amounts(features, "features", LARGEST_AMOUNT), False
+        if type(features) is list:
+            return read_amounts(dict(enumerate(features)), "features", LARGEST_AMOUNT), True
+        raise InvalidEvent("features", f"expected a list of numbers or an object of them, got {shown(features)}")
+
+    def store(self, payload: Any) -> None:
+        amounts, listed = payload
+        self.rows.append_map(amounts)
+        self.listed.push(listed)
+        self.meter.spend(50 * len(amounts))
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        row: Any = self.rows.row(slot)
+        element["features"] = list(row.values()) if self.listed.data[slot] else row
+
+    def footprint(self) -> int:
+        return self.rows.footprint()
+
+    def cost(self) -> float:
+        return 15.0 + 8.0 * self.rows.columns.size / self.rows.starts.size
+
+    def state(self) -> State:
+        return FeatureState(self)
+
+    def prices(self) -> Prices:
+        return FeaturePrices(self, self.rows, self.concave)
+
+    def _single(self, slot: int) -> float:
+        rows, total = self.rows, 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            total += rows.names.settings.data[rows.columns.data[entry]] * self.concave.at(rows.amounts.data[entry])
+        return total
+
+
+class FeatureState(State):
+    """A load is the sum of two doubles, which is exact unless amounts differ by some 16 orders of magnitude.
+
+    Whatever is rounded off is counted, and a load is summed afresh from its holders before that could matter.
+    Every row has amounts, so an entry's amount has the entry's own index.
+    """
+
+    def __init__(self, objective: FeatureBased) -> None:
+        super().__init__(objective)
+        self.rows = objective.rows
+        self.weights = objective.rows.names.settings
+        self.concave = objective.concave
+        self.loads = floats(8)  # by feature, like the next two
+        self.remainders = floats(8)
+        self.errors = floats(8)
+        self.holders = Incidence()  # the members with a positive amount, tagged with their entry
+
+    def _begin(self, slot: int, effort: int) -> None:
+        """Covers any new features, and charges the meter."""
+        if len(self.loads) < self.weights.size:
+            self._cover()
+        self.meter.spend(15 + effort * (self.rows.starts.data[slot + 1] - self.rows.starts.data[slot]))
+
+    def _cover(self) -> None:
+        self.loads = grown(self.loads, self.weights.size)
+        self.remainders = grown(self.remainders, self.weights.size)
+        self.errors = grown(self.errors, self.weights.size)
+
+    def _gain(self, slot: int) -> float:
+        rows, gain = self.rows, 0.0
+        self._begin(slot, 8)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            feature, amount = rows.columns.data[entry], rows.amounts.data[entry]
+            if amount > 0.0:
+                gain += self.weights.data[feature] * self.concave.rise(self.loads[feature], amount)
+        return gain
+
+    def _loss(self, slot: int) -> float:
+        rows, loss = self.rows, 0.0
+        self._begin(slot, 10)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            feature, amount = rows.columns.data[entry], rows.amounts.data[entry]
+            if amount > 0.0:
+                loss += self.weights.data[feature] * self.concave.rise(self._others(feature, entry), amount)
+        return loss
+
+    def _probe(self, slot: int) -> float:
+        rows, gain = self.rows, self._gain(slot)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            feature, amount = rows.columns.data[entry], rows.amounts.data[entry]
+            if amount > 0.0 and self.holders.count(feature):
+                self._relieve_holders(feature, amount)
+        return gain
+
+    def _relieve_holders(self, feature: int, amount: float) -> None:
+        """Successive probes of a crowded feature take its holders in turn."""
+        holders, count = self.holders, min(self.holders.count(feature), MOST_RIVALS)
+        node, rise = holders.first(feature), self.concave.rise(self.loads[feature], amount)
+        for _ in range(count):
+            relief = self.concave.rise(self._others(feature, holders.tag[node]), amount) - rise
+            if relief > 0.0:
+                self._relieve(holders.slot[node], self.weights.data[feature] * relief)
+            node = holders.after[node]
+        holders.rotate(node)
+        self.meter.spend(20 * count)
+
+    def _add(self, slot: int) -> float:
+        rows, gain = self.rows, self._gain(slot)
+        self._begin(slot, 20)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            if rows.amounts.data[entry] > 0.0:
+                self.holders.link(rows.columns.data[entry], slot, entry)
+                self._shift(rows.columns.data[entry], rows.amounts.data[entry])
+        return gain
+
+    def _remove(self, slot: int) -> float:
+        rows, loss = self.rows, self._loss(slot)
+        self._begin(slot, 20)
+        self.holders.unlink(slot)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            feature = rows.columns.data[entry]
+            self._shift(feature, -rows.amounts.data[entry])
+            if self.errors[feature] > MOST_ERROR * self.loads[feature]:
+                self._sum_afresh(feature, -1)
+        return loss
+
+    def _others(self, feature: int, entry: int) -> float:
+        """The load without this entry of a member."""
+        amount = self.rows.amounts.data[entry]
+        others = self.loads[feature] - amount + self.remainders[feature]
+        if self.errors[feature] > MOST_ERROR * others:
+            self._sum_afresh(feature, entry)
+            others = self.loads[feature]
+            self._shift(feature, amount)
+        return others
+
+    def _shift(self, feature: int, amount: float) -> None:
+        load, remainder = self.loads[feature] + amount, self.remainders[feature]
+        spilled = rounding_error(self.loads[feature], amount)
+        self.errors[feature] += abs(rounding_error(remainder, spilled))
+        remainder += spilled
+        self.loads[feature] = load + remainder
+        self.remainders[feature] = rounding_error(load, remainder)
+
+    def _sum_afresh(self, feature: int, skipped_entry: int) -> None:
+        self.loads[feature] = self.remainders[feature] = self.errors[feature] = 0.0
+        node = self.holders.first(feature)
+        for _ in range(self.holders.count(feature)):
+            if self.holders.tag[node] != skipped_entry:
+                self._shift(feature, self.rows.amounts.data[self.holders.tag[node]])
+            node = self.holders.after[node]
+        self.meter.spend(15 * self.holders.count(feature))

@@ -1,0 +1,32 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.objectives.base cimport Objective, Prices
+from algorithms.objectives.concave cimport Concave
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.slot_set cimport SlotSet
+from algorithms.structures.sparse_rows cimport SparseRows
+
+cdef double MEMORY
+
+
+cdef class FeaturePrices(Prices):
+    cdef SparseRows rows
+    cdef FloatList weights, scales, kept
+    cdef Concave concave
+    cdef SlotSet active
+    cdef double[::1] intercepts, touches, slopes, loads, shares, directions
+    cdef double total
+
+    cpdef double offset(self) except? -1
+    cpdef void start(self, IntList solution)
+    @cython.locals(move=double)
+    cpdef bint step(self, IntList chosen, double excess) except -1
+    cpdef void keep(self)
+    cpdef void revert(self)
+    @cython.locals(price=double)
+    cpdef double _price(self, int slot) except? -1
+    cdef void _set(self, int feature, double intercept) noexcept
+    cdef void _cover(self)
+    cdef void _load(self, IntList slots)
+    cdef void _finish(self, IntList loaded)
