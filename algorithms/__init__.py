@@ -1,1 +1,8 @@
-"""The engine. It knows nothing of HTTP, pydantic or Redis."""
+"""The engine. It knows nothing of HTTP, pydantic or Redis. `Selector` is the way in."""
+
+from algorithms import meter
+from algorithms.selector import Outcome, Selector
+
+COMPILED = not meter.__file__.endswith(".py")
+
+__all__ = ["COMPILED", "Outcome", "Selector"]

@@ -12,6 +12,7 @@ cdef class Problem:
     cdef public Meter meter
     cdef public list ids
     cdef public SlotSet live, pins
+    cdef public IntList served
 
     cpdef int insert(self, str id, double weight, payload, placement, bint pinned) except -1
     cpdef void delete(self, int slot)

@@ -20,6 +20,7 @@ class Problem:
         self.ids: list[str] = []  # by slot
         self.live = SlotSet()
         self.pins = SlotSet()
+        self.served = IntList()  # in a solver's copy: the solution to beat
 
     def insert(self, id: str, weight: float, payload: Any, placement: Any, pinned: bool) -> int:
         slot = self.objective.insert(id, weight, payload)

@@ -44,3 +44,18 @@ def lazy_greedy(state: State, filler: Filler, slots: IntList, use_singles: bool 
         else:
             filler.add(best)
             state.add(best)
+
+
+def greedy_order(state: State, slots: IntList) -> dict[int, float]:
+    """Adds all the slots to the state, best first, and returns each one's gain in that order."""
+    queue, gains = MaxQueue(), {}
+    for index in range(slots.size):
+        queue.push(libm.inf, slots.data[index])
+    while queue.size:
+        slot = queue.pop()
+        gain = state.gain(slot)
+        if queue.size and gain < queue.keys[0]:
+            queue.push(gain, slot)
+        else:
+            gains[slot] = state.add(slot)
+    return gains

@@ -1,0 +1,136 @@
+"""Joins the three layers: the paper's structure (a floor), the local search (quality) and the certificate (a bound).
+
+Under `auto` the searched solution is served, and is never worse than the structure's. Under a named algorithm the
+structure's own is served, and there is no search.
+"""
+
+from typing import Any
+
+from algorithms.dynamic.certificate import Certificate
+from algorithms.dynamic.choose import choose_structure
+from algorithms.dynamic.search import Search, allowance
+from algorithms.objectives.base import State
+from algorithms.problem import Problem
+from algorithms.structures.arrays import IntList
+from algorithms.structures.draws import Draws
+from algorithms.structures.slot_set import SlotSet
+
+
+class Keeper:
+    def __init__(self, problem: Problem, config: dict[str, Any], seed: int) -> None:
+        self.problem = problem
+        self.config = config
+        self.draws = Draws(seed)
+        self.search = Search(problem) if config.get("algorithm", "auto") == "auto" else None
+        self.certificate = Certificate(problem)
+        self.mirror = problem.objective.state()  # the structure's solution under an objective that moves
+        self.solution = self.mirror
+        self.pins = SlotSet()  # as the structure knows them
+        self.earlier_rebuilds = 0
+        self.value = self.bound = 0.0
+
+    def start(self, slots: IntList, served: IntList) -> None:
+        """Takes on all the problem's slots, searching on from those that were served."""
+        self._new_structure()
+        self.certificate.load(served)
+        if self.search is not None:
+            self.search.start(slots, served)
+        self._finish(slots.size, 0)
+        slots.size = 0
+
+    def settle(self, inserted: IntList, deleted: IntList) -> None:
+        """Catches up with what has happened to the problem, and empties both lists."""
+        events, lost = inserted.size + deleted.size, 0
+        _drop_fleeting(self.problem, inserted, deleted)
+        for index in range(deleted.size):
+            lost += self.solution.members.has(deleted.data[index])
+        if self._pins_changed(inserted, deleted) or self.problem.objective.drift() > 0.5:
+            self.earlier_rebuilds += self.structure.rebuilds
+            self._new_structure()
+        else:
+            for index in range(deleted.size):
+                self.structure.delete(deleted.data[index])
+            for index in range(inserted.size):
+                self.structure.insert(inserted.data[index])
+        self.certificate.update(inserted, deleted)
+        if self.search is not None:
+            self.search.update(inserted, deleted, self.certificate.basis.entered)
+        self._finish(events, lost)
+        inserted.size = deleted.size = 0
+
+    def adopt(self, slots: IntList) -> bool:
+        if self.search is None or not self.search.adopt(slots):
+            return False
+        self._finish(0, 0)
+        return True
+
+    def counts(self) -> dict[str, int]:
+        return {
+            "rebuilds": self.earlier_rebuilds + self.structure.rebuilds,
+            "tunings": self.certificate.tunings,
+            "value_calls": self.problem.meter.value_calls,
+            "independence_calls": self.problem.meter.independence_calls,
+        }
+
+    def _pins_changed(self, inserted: IntList, deleted: IntList) -> bool:
+        if self.pins.items.size != self.problem.pins.items.size:
+            return True
+        for index in range(deleted.size if self.pins.items.size else 0):  # noqa: SIM110 (compiled: no generators)
+            if self.pins.has(deleted.data[index]):
+                return True
+        return False
+
+    def _new_structure(self) -> None:
+        """Pins lie beneath all that a structure holds, and its objective must not move."""
+        self.structure = choose_structure(self.problem, self.problem.objective.fixed(), self.config, self.draws)
+        self.pins.clear()
+        for index in range(self.problem.pins.items.size):
+            self.pins.add(self.problem.pins.items.data[index])
+        candidates = self.problem.candidates()
+        for index in range(candidates.size):
+            self.structure.insert(candidates.data[index])
+
+    def _structure_solution(self) -> State:
+        self.structure.settle()
+        if not self.problem.objective.moves:
+            return self.structure.solution
+        self.mirror.become(self.structure.solution.members)
+        return self.mirror
+
+    def _finish(self, events: int, lost: int) -> None:
+        """Spends the work that so many events have earned, `lost` of which deleted a member, and sets the answer."""
+        floor, search, certificate = self._structure_solution(), self.search, self.certificate
+        self.solution = floor if search is None else search.incumbent.state
+        size, urgency = self.solution.members.items.size, certificate.urgency(self.value, self.bound)
+        # A deletion hits a member about once in live / size times, so repairs may cost that many events' worth.
+        earned = (events + lost * min(self.problem.live.items.size / (size + 1.0), 500.0)) * allowance(self.problem)
+        if search is not None:
+            search.improve(earned * urgency, certificate.bound())
+            if floor.value() > self.solution.value() * (1.0 + 1e-12):
+                search.become(floor.members)
+                search.improve(0.0, certificate.bound())
+        if certificate.maintain(self.solution, earned * urgency) and search is not None:
+            search.follow(certificate)
+        certificate.basis.entered.size = 0
+        self.value = max(0.0, self.solution.value())
+        self.bound = certificate.bound()
+        if not self.problem.objective.moves:
+            self.bound = min(self.bound, certificate.padded(self.structure.bound()))
+        self.bound = max(self.bound, self.value)
+
+
+def _drop_fleeting(problem: Problem, inserted: IntList, deleted: IntList) -> None:
+    """Leaves out the slots that came and went within one batch."""
+    if not inserted.size:
+        return
+    first, kept = inserted.data[0], 0
+    for index in range(deleted.size):
+        if deleted.data[index] < first:
+            deleted.data[kept] = deleted.data[index]
+            kept += 1
+    deleted.size, kept = kept, 0
+    for index in range(inserted.size):
+        if problem.live.has(inserted.data[index]):
+            inserted.data[kept] = inserted.data[index]
+            kept += 1
+    inserted.size = kept

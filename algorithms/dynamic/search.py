@@ -1,0 +1,226 @@
+"""Local search that keeps up with a changing problem, on a budget of work.
+
+Every newcomer is offered its best swap, and room left by a deleted member is refilled greedily. After any change a
+*sweep* offers the outsiders again, in falling order of f({e}), until a whole pass changes nothing. The sweep stops
+where the credit runs out and goes on at the next write. The prices suggest candidates, and while they cannot show the
+solution to be within 1% of the optimum, greedy is run from scratch now and then in case it does better.
+"""
+
+from algorithms.dynamic.certificate import Certificate
+from algorithms.dynamic.chains import Chains
+from algorithms.dynamic.incumbent import Incumbent
+from algorithms.dynamic.outsiders import Walk
+from algorithms.problem import Problem
+from algorithms.static.greedy import lazy_greedy
+from algorithms.structures.arrays import IntList
+from algorithms.structures.max_queue import MaxQueue
+from algorithms.structures.slot_set import SlotSet
+
+PER_PORT = 48
+SAVED_EVENTS = 2000.0  # the most credit that is saved, in events' worth
+
+
+class Search:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.objective = problem.objective
+        self.meter = problem.meter
+        self.incumbent = Incumbent(problem)
+        self.chains = None if problem.constraint.matroid else Chains(problem, self.incumbent)
+        self.block = max(32, self.objective.block)
+        self.sweep = Walk(self.incumbent.outsiders)
+        self.scan = Walk(self.incumbent.outsiders)
+        self.swept_at = 0.0  # the incumbent's count of changes when the present pass began
+        self.settled_at = 0.0  # the same, when a pass last changed nothing
+        self.turn = 0  # among the members, for refreshing their losses
+        self.waiting = IntList()  # newcomers and suggestions, yet to be offered
+        self.slots = IntList()
+        self.queue = MaxQueue()
+        self.credit = SAVED_EVENTS * allowance(problem)
+        self.greedy_credit = 0.0
+        self.greedy_cost = 0.0
+        self.deadline = 0.0  # the meter's reading at which optional work stops
+        self.last_value = 0.0
+        self.steadiness = 0.03
+
+    def start(self, slots: IntList, solution: IntList) -> None:
+        self.update(slots, IntList(), IntList())
+        for index in range(solution.size):
+            slot = solution.data[index]
+            if not self.incumbent.state.members.has(slot) and self.incumbent.independent.fits(slot):
+                self.incumbent.enter(slot)
+        self.incumbent.prune()
+
+    def update(self, inserted: IntList, deleted: IntList, suggested: IntList) -> None:
+        """Makes the solution live and feasible again. `improve` makes it good."""
+        incumbent = self.incumbent
+        moved = self.objective.moves and incumbent.state.value() != self.last_value
+        for index in range(deleted.size):
+            if incumbent.state.members.has(deleted.data[index]):
+                incumbent.leave(deleted.data[index], True)
+            else:
+                incumbent.outsiders.discard(deleted.data[index])
+        if moved:
+            incumbent.changes += 1.0
+            for index in range(incumbent.state.members.items.size):
+                incumbent.refresh(incumbent.state.members.items.data[index])
+        for index in range(inserted.size):
+            if self.problem.pins.has(inserted.data[index]):
+                incumbent.force(inserted.data[index])
+            else:
+                incumbent.outsiders.add(inserted.data[index])
+                self.waiting.push(inserted.data[index])
+        for index in range(suggested.size):
+            if not inserted.size or suggested.data[index] < inserted.data[0]:
+                self.waiting.push(suggested.data[index])
+        incumbent.prune()
+
+    def improve(self, earned: float, bound: float) -> None:
+        """Refills, offers what is waiting, and sweeps for as long as the credit lasts and `bound` leaves hope."""
+        incumbent = self.incumbent
+        self.credit = earned + min(self.credit, SAVED_EVENTS * allowance(self.problem))
+        self.greedy_credit = min(self.greedy_credit + 0.25 * earned, 2.0 * self.greedy_cost + 1e6)
+        self.deadline = self.meter.work + self.credit
+        self._refill(self.waiting)
+        size = incumbent.state.members.items.size
+        incumbent.margin = incumbent.state.value() * min(self.steadiness / (size + 1.0), 0.001)
+        self._offer(self.waiting)
+        self.waiting.size = 0
+        while incumbent.changes != self.settled_at and self.meter.work < self.deadline:
+            if incumbent.state.value() + incumbent.margin >= bound:
+                break
+            self._sweep_on()
+        self.credit = max(self.deadline - self.meter.work, -SAVED_EVENTS * allowance(self.problem))
+        self.last_value = incumbent.state.value()
+
+    def follow(self, certificate: Certificate) -> None:
+        """Learns from freshly tuned prices."""
+        value = self.incumbent.state.value()
+        if certificate.ratio(value) < 0.99 and self.greedy_credit >= self.greedy_cost:
+            began = self.meter.work
+            state = self.problem.pinned_state(self.objective)
+            lazy_greedy(state, self.problem.pinned_filler(), self.problem.candidates())
+            self.greedy_cost = self.meter.work - began
+            self.greedy_credit -= self.greedy_cost
+            if state.value() > 1.005 * value:
+                self.become(state.members)
+        certificate.basis.members(self.waiting)
+        self.improve(0.0, certificate.bound())
+
+    def adopt(self, slots: IntList) -> bool:
+        """Takes the slots that fit beside the pins, filled up greedily, if that is better."""
+        state, filler = self.problem.pinned_state(self.objective), self.problem.pinned_filler()
+        for index in range(slots.size):
+            if not state.members.has(slots.data[index]) and filler.take(slots.data[index]):
+                state.add(slots.data[index])
+        if not filler.full():
+            rest, candidates = IntList(), self.problem.candidates()
+            for index in range(candidates.size):
+                if not state.members.has(candidates.data[index]):
+                    rest.push(candidates.data[index])
+            lazy_greedy(state, filler, rest)
+        if state.value() <= self.incumbent.state.value() * (1.0 + self.objective.tolerance):
+            return False
+        self.become(state.members)
+        return True
+
+    def become(self, wanted: SlotSet) -> None:
+        """`wanted` is feasible, and holds the pins."""
+        incumbent, members = self.incumbent, self.incumbent.state.members
+        incumbent.anywhere = True
+        for index in range(members.items.size - 1, -1, -1):
+            if not wanted.has(members.items.data[index]):
+                incumbent.leave(members.items.data[index], False)
+        for index in range(wanted.items.size):
+            if not members.has(wanted.items.data[index]):
+                incumbent.enter(wanted.items.data[index])
+        incumbent.prune()
+
+    def _is_outsider(self, slot: int) -> bool:
+        return self.problem.live.has(slot) and not self.incumbent.state.members.has(slot)
+
+    def _offer(self, slots: IntList) -> None:
+        incumbent, block = self.incumbent, self.objective.block
+        for index in range(slots.size):
+            if block > 1 and index % block == 0:
+                self.objective.prefetch(slots, index, min(index + block, slots.size))
+            slot = slots.data[index]
+            self.meter.spend(20)
+            if self._is_outsider(slot) and not incumbent.offer(slot) and self._worth_a_chain(slot):
+                assert self.chains is not None
+                self.chains.attempt(slot)
+            if incumbent.openings.size or incumbent.anywhere:
+                self._refill(IntList())
+
+    def _worth_a_chain(self, slot: int) -> bool:
+        if self.chains is None or self.meter.work >= self.deadline:
+            return False
+        return self.incumbent.gain > 0.5 * self.incumbent.cost > 0.0
+
+    def _sweep_on(self) -> None:
+        incumbent, members = self.incumbent, self.incumbent.state.members.items
+        if members.size:
+            self.turn = (self.turn + 1) % members.size
+            incumbent.refresh(members.data[self.turn])
+            incumbent.prune()
+        if self.sweep.read(incumbent.floor(), self.block, self.slots):
+            self._offer(self.slots)
+            return
+        if self.swept_at == incumbent.changes:
+            self.settled_at = incumbent.changes
+        self.swept_at = incumbent.changes
+        self.sweep.restart()
+
+    def _refill(self, suggested: IntList) -> None:
+        """Lazy greedy, over the suggested slots and those that may have come to fit."""
+        incumbent, queue = self.incumbent, self.queue
+        if incumbent.state.members.items.size >= incumbent.independent.k:
+            incumbent.anywhere, incumbent.openings.size = False, 0
+            return
+        nearby, anywhere = IntList(), incumbent.anywhere
+        queue.size = 0
+        self._queue_up(suggested)
+        while incumbent.openings.size:
+            incumbent.outsiders.at_port(incumbent.openings.pop(), PER_PORT, nearby)
+        self._queue_up(nearby)
+        incumbent.anywhere = False
+        self.scan.restart()
+        while incumbent.state.members.items.size < incumbent.independent.k:
+            best = queue.keys[0] if queue.size else 0.0
+            if anywhere and self.scan.read(best, self.block, nearby):
+                self._queue_up(nearby)
+                anywhere = self.meter.work < self.deadline
+            elif queue.size:
+                self._take_best()
+            else:
+                break
+
+    def _queue_up(self, slots: IntList) -> None:
+        fitting, block = IntList(), self.objective.block
+        for index in range(slots.size):
+            self.meter.spend(15)
+            if self._is_outsider(slots.data[index]) and self.incumbent.independent.fits(slots.data[index]):
+                fitting.push(slots.data[index])
+        for index in range(fitting.size):
+            if block > 1 and index % block == 0:
+                self.objective.prefetch(fitting, index, min(index + block, fitting.size))
+            gain = self.incumbent.state.gain(fitting.data[index])
+            if gain > 0.0:
+                self.queue.push(gain, fitting.data[index])
+
+    def _take_best(self) -> None:
+        incumbent, queue = self.incumbent, self.queue
+        slot = queue.pop()
+        self.meter.spend(60)
+        if self._is_outsider(slot) and incumbent.independent.fits(slot):
+            gain = incumbent.state.gain(slot)
+            if queue.size and 0.0 < gain < queue.keys[0]:
+                queue.push(gain, slot)
+            elif incumbent.is_real(slot, gain):
+                incumbent.enter(slot)
+                incumbent.prune()
+
+
+def allowance(problem: Problem) -> float:
+    """The work that one event earns."""
+    return 1500.0 + 3.0 * problem.objective.cost()

@@ -1,0 +1,33 @@
+cimport cython
+
+from algorithms.catalog cimport Catalog
+from algorithms.dynamic.keeper cimport Keeper
+from algorithms.events cimport Batch, Draft, Event
+from algorithms.objectives.base cimport State
+from algorithms.structures.arrays cimport IntList, int_list
+
+
+@cython.final
+cdef class Outcome:
+    cdef public long inserted, replaced, deleted, missing, expired
+    cdef public list added, removed
+    cdef public bint adopted, checkpointed
+
+
+cdef class Selector:
+    cdef public dict config
+    cdef public Catalog catalog
+    cdef public Keeper keeper
+    cdef dict header, earlier_counts
+    cdef double window_size, window_seconds, now
+    cdef tuple widths
+    cdef set served
+    cdef State watched
+    cdef long long until_checkpoint
+
+    cpdef Draft draft(self)
+    @cython.locals(event=Event, due=bint, was_live=bint)
+    cpdef Outcome apply(self, Batch batch)
+    cdef void _expire(self, Outcome outcome)
+    @cython.locals(slot=int)
+    cdef Outcome _publish(self, Outcome outcome)

@@ -1,0 +1,49 @@
+"""For each kind of objective: a config, a maker of random elements, and f written as plainly as possible."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class ObjectiveCase(NamedTuple):
+    config: dict
+    fields: Callable  # (random.Random) -> the element's fields
+    value: Callable  # (config, chosen elements, all live elements) -> f, without the relevance term
+
+
+def modular(config, chosen, live):
+    return math.fsum(element.get("weight", 1) for element in chosen)
+
+
+def coverage(config, chosen, live):
+    missed = {}
+    for element in chosen:
+        covers = element["covers"]
+        for item, chance in (covers if isinstance(covers, dict) else dict.fromkeys(covers, 1)).items():
+            missed[item] = missed.get(item, 1) * (1 - chance)
+    return math.fsum(config.get("item_weights", {}).get(item, 1) * (1 - miss) for item, miss in missed.items())
+
+
+def some_chances(rng):
+    items = rng.sample("abcdef", rng.randint(0, 4))
+    covers = items if rng.random() < 0.2 else {item: rng.choice([0, 0.05, 0.3, 0.5, 0.999, 1]) for item in items}
+    return {"covers": covers, "weight": rng.randint(0, 2)}
+
+
+OBJECTIVES = {
+    "modular": ObjectiveCase({"type": "modular"}, lambda rng: {"weight": rng.randint(0, 9)}, modular),
+    "modular_wide": ObjectiveCase(
+        {"type": "modular"}, lambda rng: {"weight": rng.random() * 10.0 ** rng.choice([-200, 0, 0, 9, 200])}, modular
+    ),
+    "coverage": ObjectiveCase(
+        {"type": "coverage"}, lambda rng: {"covers": rng.choices("abcdefghij", k=rng.randint(0, 5))}, coverage
+    ),
+    "coverage_weighted": ObjectiveCase(
+        {"type": "coverage", "item_weights": {"a": 1e30, "b": 0, "c": 0.1, "d": 7.3}},
+        lambda rng: {"covers": rng.sample("abcdefghijkl", rng.randint(0, 3))},
+        coverage,
+    ),
+    "coverage_chances": ObjectiveCase(
+        {"type": "coverage", "item_weights": {"a": 4}, "relevance": 0.1}, some_chances, coverage
+    ),
+}
