@@ -67,7 +67,7 @@ class Cells:
             "covers": self._names,
             "slots": self._names,
             "path": self._steps,
-            "edge": self._steps,
+            "edge": self._ends,
             "vector": self._vector,
             "column": self._integers,
             "features": self._amounts,
@@ -115,7 +115,7 @@ class Cells:
             return lists[0]
         return [as_text(name) for names in lists for name in names if not is_blank(name)]
 
-    def _steps(self, cells: Sequence[Any], columns: Sequence[str]) -> Any:
+    def _steps(self, cells: Sequence[Any], _: Sequence[str]) -> Any:
         """Names whose position matters, so that only those at the end may be blank."""
         steps = self._split(cells[0]) if len(cells) == 1 else list(cells)
         if not isinstance(steps, list):
@@ -125,6 +125,12 @@ class Cells:
         if any(is_blank(step) for step in steps):
             raise FormatError(f"{quote(steps)} has a gap")
         return [as_text(step) for step in steps]
+
+    def _ends(self, cells: Sequence[Any], columns: Sequence[str]) -> Any:
+        ends = self._steps(cells, columns)
+        if len(ends) != 2 or not isinstance(ends, list):
+            raise FormatError(f"an edge has two ends, but this is {quote(ends)}")
+        return ends
 
     def _vector(self, cells: Sequence[Any], _: Sequence[str]) -> Any:
         if len(cells) == 1 and isinstance(cells[0], str):

@@ -1,5 +1,6 @@
 """Decides which columns feed which fields, and makes an event of each row."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from formats.numbers import Numbers
 
 COMMON_FIELDS = ("op", "id", "weight", "pinned", "meta")
 ONE_COLUMN_FIELDS = ("op", "weight", "pinned", "meta")
+MOST_GROUPS = 10_000  # that are remembered, to notice one that is spelled in two ways
 EDGE_COLUMNS = [("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v")]
 GEO_COLUMNS = [("latitude", "longitude"), ("lat", "lon"), ("lat", "lng"), ("lat", "long")]
 
@@ -46,6 +48,8 @@ class Columns:
         self._names = [fold(name) or str(position) for position, name in enumerate(header, 1)]
         self._layout = layout
         self._notes = notes
+        self._groups: set[str] = set()
+        self._spellings: dict[str, str] = {}
         self.numbers = Numbers(layout.decimal)
         self._sources = self._choose_sources(config)
         readers = Cells(self.numbers, layout.list_separator).readers
@@ -80,11 +84,20 @@ class Columns:
                 event[field] = value
             elif field == "weight":
                 self._notes.add("weight", f"a blank weight counts as 1, first for id {quote(event['id'])}")
+        if isinstance(group := event.get("group"), str) and group not in self._groups:
+            self._note_lookalike(group)
         if event["id"] == "":
             raise FormatError("the id is blank")
         if event.get("op") != "delete" and (meta := {key: row[at] for at, key in self._meta if not is_blank(row[at])}):
             event["meta"] = meta | event.get("meta", {})
         return event
+
+    def _note_lookalike(self, group: str) -> None:
+        if len(self._groups) < MOST_GROUPS:
+            self._groups.add(group)
+            first = self._spellings.setdefault(fold(unicodedata.normalize("NFKC", group)).rstrip("."), group)
+            if first != group:
+                self._notes.add("group", f"{quote(first)} and {quote(group)} look alike, but are two groups")
 
     def _choose_sources(self, config: Mapping[str, Any]) -> dict[str, list[int]]:
         payload = payload_fields(config)

@@ -1,5 +1,6 @@
 """Reads edge lists. An instance that takes edges gets them; any other gets each vertex with its neighbours."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -13,18 +14,22 @@ from formats.rows import DELIMITERS, find_delimiter, split_line
 from formats.tables import HEADER_LINES
 from formats.text import COMMENT
 
-EDGES_ONLY = {"objective": {"type": "modular"}, "constraint": {"type": "graphic"}}
+NUMBERS = re.compile(r"[-+0-9.eE\s]+")
+ATTRIBUTES = re.compile(r"(\S+ \S+) \{(?:.*'weight': ([^,}]+))?.*\}\s*")  # as NetworkX writes them
+EDGES_ONLY = {"objective": {"type": None}, "constraint": {"type": "graphic"}}
 
 
 def edge_list_layout(
     lines: Iterator[str], config: Mapping[str, Any], layout: Layout, notes: Notes
 ) -> tuple[Iterator[str], Layout]:
     """An edge list is a table whose first two columns are the ends, and which seldom has a header."""
+    lines = map(_without_attributes, lines)
     top = list(islice(lines, HEADER_LINES))
-    delimiter, width = find_delimiter(top, [layout.delimiter] if layout.delimiter else DELIMITERS)
-    if delimiter == "\t" and all(len(line.split()) == width for line in top if not COMMENT.match(line)):
-        delimiter = " "
-    rows = [split_line(line, delimiter)[:2] for line in top if line.strip() and not COMMENT.match(line)]
+    data = [line for line in top if line.strip() and not COMMENT.match(line)]
+    delimiter = layout.delimiter or (" " if all(map(NUMBERS.fullmatch, data)) else find_delimiter(data, DELIMITERS)[0])
+    whole_rows = [split_line(line, delimiter) for line in data]
+    width = max((sum(map(bool, row)) for row in whole_rows), default=0)
+    rows = [row[:2] for row in whole_rows]
     numeric = [all(name.isdigit() for name in row) for row in rows]
     named = bool(rows) and tuple(map(fold, rows[0])) in EDGE_COLUMNS[:-1]
     header = layout.header and (named or (len(rows) > 2 and not numeric[0] and all(numeric[1:])))
@@ -38,6 +43,11 @@ def edge_list_layout(
         else:
             notes.add("third", "column 3 was not read as the weight; --weight 3 does that")
     return chain(top, lines), replace(layout, columns=columns, delimiter=delimiter, header=header)
+
+
+def _without_attributes(line: str) -> str:
+    match = ATTRIBUTES.fullmatch(line) if "{" in line else None
+    return f"{match[1]} {match[2] or 1}\n" if match else line
 
 
 def read_graph(
@@ -61,8 +71,8 @@ def _neighbourhoods(edges: Iterator[Located], field: str, directed: bool) -> Ite
     first_lines: dict[str, int] = {}
     for number, event in edges:
         ends = event.get("edge", ())
-        if len(ends) != 2:
-            raise FormatError(f"an edge has two ends, not {len(ends)}", number)
+        if not ends or not all(isinstance(end, str) for end in ends):
+            raise FormatError("to group edges by vertex, each row must insert an edge between two names", number)
         for vertex, other in [ends] if directed else [ends, ends[::-1]]:
             first_lines.setdefault(vertex, number)
             if not directed:

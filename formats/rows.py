@@ -15,7 +15,7 @@ Row = tuple[int, list[str]]  # cells, after the number of the line they start on
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)  # a first line that Excel understands
-PLAIN_COMMENT = re.compile(r"\s*(#+|//|%+)(\s|$)|```")
+PLAIN_COMMENT = re.compile(r"\s*(#+|//|%+)( |$)|```")
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

@@ -81,6 +81,18 @@ def test_an_edge_list_gives_edges_or_neighbourhoods_as_the_instance_needs(text):
     ]
 
 
+@pytest.mark.parametrize(
+    "text", ["1 2\t2.5\n", "1 2 {'color': 'red', 'weight': 2.5}\n", '"1"\t"2"\t"2.5"\n', "1,2,2.5,\n"]
+)
+def test_weighted_edge_lists(text):
+    assert read(text, "edges", config("modular", "graphic")) == [{"id": "1:2", "weight": 2.5, "edge": ["1", "2"]}]
+
+
+def test_a_title_is_no_edge():
+    with pytest.raises(FormatError, match=r"line 1: .*an edge has two ends"):
+        read("My graph,\nann,bob\nbob,cy\n", "edges", config("modular", "graphic"))
+
+
 def test_a_third_column_is_the_weight_only_where_weights_are_the_objective():
     assert read("a b 2.5\n", "edges", config("modular", "graphic")) == [
         {"id": "a:b", "weight": 2.5, "edge": ["a", "b"]}

@@ -102,6 +102,13 @@ def test_a_declared_charset_is_used():
             read_events(body, "csv", config=CONFIG, charset=charset)
 
 
+def test_what_was_assumed_is_noted():
+    body = "Title\nid,covers,group,weight\na,é,News,\nb,x,news,1\n".encode("cp1252")
+    notes = " ".join(read_events(body, "csv", config=CONFIG).notes)
+    for assumption in ("Windows-1252", "header is on line 2", "blank weight", "'News' and 'news' look alike"):
+        assert assumption in notes
+
+
 def test_a_hashtag_is_an_id_and_not_a_comment():
     assert read("id,covers\n#python,a:1|b\n") == [{"id": "#python", "covers": ["a:1", "b"]}]
 
