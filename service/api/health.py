@@ -1,0 +1,43 @@
+"""Routes for orchestrators and monitoring."""
+
+import asyncio
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+import algorithms
+from service.api.incoming import node_of
+from service.api.openapi import operation
+from service.api.replies import reply
+from service.errors import StoreError, Unavailable
+from service.instances.fingerprint import release
+from service.schemas.replies import Health
+
+PROBE_SECONDS = 2
+router = APIRouter(tags=["health"])
+
+
+@router.get("/healthz", response_model=Health)
+async def liveness() -> Response:
+    """Answers as long as the process does."""
+    return reply({"status": "ok", "release": release(), "compiled": algorithms.COMPILED})
+
+
+@router.get("/readyz", **operation(Health))
+async def readiness(request: Request) -> Response:
+    """Answers 200 if this node can take writes."""
+    node = node_of(request)
+    if node.stopping:
+        raise Unavailable("this node is shutting down")
+    try:
+        await asyncio.wait_for(node.connection.check(), PROBE_SECONDS)
+    except TimeoutError:
+        raise StoreError("Redis does not answer") from None
+    return await liveness()
+
+
+@router.get("/metrics", response_class=PlainTextResponse, **operation(None))
+async def metrics() -> Response:
+    """This node's metrics, for Prometheus."""
+    return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)

@@ -1,0 +1,169 @@
+"""Reads what a request brings: its instance, id, idempotency key and body, each within the node's limits."""
+
+import asyncio
+import re
+from collections.abc import Awaitable, Callable, Mapping
+from hashlib import sha256
+from typing import Any, Literal, Self, TypeVar
+from urllib.parse import unquote_to_bytes
+
+from fastapi import Request
+from pydantic import BaseModel, ValidationError
+from starlette.convertors import PathConvertor, register_url_convertor
+
+from formats import read_json
+from service.api.replies import from_pydantic
+from service.errors import BadBody, BadRequest, Problem, TooLarge, UnsupportedMediaType
+from service.instances.instance import Instance
+from service.instances.writes import Write, find_flaw
+from service.node import Node
+
+Kind = Literal["json", "jsonl", "csv", "tsv"]
+T = TypeVar("T")
+Model = TypeVar("Model", bound=BaseModel)
+
+NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,127}")
+KEY = re.compile(r"[ -~]{1,255}")
+JSON_ONLY: Mapping[str, Kind] = {"application/json": "json"}
+EVENT_TYPES: Mapping[str, Kind] = {
+    **JSON_ONLY,
+    "application/jsonl": "jsonl",
+    "application/x-ndjson": "jsonl",
+    "application/ndjson": "jsonl",
+    "application/jsonlines": "jsonl",
+    "application/x-jsonlines": "jsonl",
+    "text/csv": "csv",
+    "text/tab-separated-values": "tsv",
+}
+# A body up to this size is parsed on the event loop.
+SMALL_BYTES = 16 << 10
+# A sender that stalls this long between two parts of a body gives up its share of the queued bytes.
+PATIENCE_SECONDS = 60
+
+
+class _AnyText(PathConvertor):
+    """Starlette's own `path` stops at a line feed, and an id may hold one."""
+
+    regex = r"[\s\S]*"
+
+
+register_url_convertor("text", _AnyText())
+
+
+def node_of(request: Request) -> Node:
+    node: Node = request.app.state.node
+    return node
+
+
+def instance_of(request: Request) -> Instance:
+    name = request.path_params["name"]
+    if not NAME.fullmatch(name):
+        detail = f"name {name!r}: use up to 128 letters, digits, '_', '.' and '-', the first a letter or digit"
+        raise BadRequest(detail, field="name")
+    return node_of(request).instances.get(name)
+
+
+def element_id(request: Request) -> str:
+    id: str = request.path_params["id"]
+    if id in ("", ".", ".."):
+        raise BadRequest(f"id {id!r}: an id cannot be empty, '.' or '..'", field="id")
+    if "\ufffd" in id:
+        try:
+            unquote_to_bytes(request.scope["raw_path"]).decode()
+        except UnicodeDecodeError:
+            raise BadRequest("id: its percent-encoding is not UTF-8", field="id") from None
+    return id
+
+
+def idempotency_key(request: Request) -> str | None:
+    key = request.headers.get("idempotency-key")
+    if key is not None and not KEY.fullmatch(key):
+        raise BadRequest("Idempotency-Key: use 1 to 255 printable ASCII characters", field="Idempotency-Key")
+    return key
+
+
+def keyed(write: Write, request: Request, body: bytes = b"") -> Write:
+    """Gives the write the request's idempotency key, and the digest that a repeat must match."""
+    if (key := idempotency_key(request)) is not None:
+        digest = sha256(repr((request.method, request.scope["path"])).encode())
+        digest.update(body)
+        write.key, write.digest = key, digest.hexdigest()[:32]
+    return write
+
+
+class Body:
+    """`async with Body(request) as body` reads it, and counts it among the node's queued bytes until the block ends."""
+
+    def __init__(self, request: Request, types: Mapping[str, Kind] = JSON_ONLY) -> None:
+        self._request, self._node, self._types = request, node_of(request), types
+        self._claimed = 0
+        self.data = b""
+        self.kind: Kind = "json"
+        self.charset: str | None = None
+
+    async def __aenter__(self) -> Self:
+        try:
+            self.data = await self._read()
+            self._read_type()
+        except BaseException:
+            await self.__aexit__()
+            raise
+        return self
+
+    async def __aexit__(self, *error: object) -> None:
+        self._node.body_bytes.give_back(self._claimed)
+
+    async def parse(self, parser: Callable[[], T]) -> T:
+        return parser() if len(self.data) <= SMALL_BYTES else await asyncio.to_thread(parser)
+
+    def json(self) -> Any:
+        return read_json(self.data, self.charset)
+
+    def model(self, shape: type[Model], kind: type[Problem] = BadRequest) -> Model:
+        """No body at all is taken as `{}`."""
+        document = self.json() if self.data else {}
+        try:
+            model = shape.model_validate(document)
+        except ValidationError as error:
+            raise from_pydantic(error.errors(include_url=False, include_input=False), kind) from None
+        for name, value in document.items():
+            if flaw := find_flaw([value], self._node.settings.max_nesting):
+                raise kind(f"{name}: {flaw[0]}", field=name, limit=flaw[1])
+        return model
+
+    async def _read(self) -> bytes:
+        declared = int(self._request.headers.get("content-length", 0))
+        self._require_within_limit(declared)
+        parts: list[bytes] = []
+        stream = self._request.stream()
+        while part := await (anext(stream) if self._claimed <= SMALL_BYTES else _patiently(anext(stream))):
+            self._require_within_limit(self._claimed + len(part))
+            self._node.body_bytes.take(len(part))
+            self._claimed += len(part)
+            parts.append(part)
+        await anext(stream, None)
+        return b"".join(parts)
+
+    def _require_within_limit(self, size: int) -> None:
+        if size > (limit := self._node.settings.max_body_bytes):
+            raise TooLarge(f"the body is over the limit of {limit:,} bytes: split it", limit="max_body_bytes")
+
+    def _read_type(self) -> None:
+        """A body without a type is JSON."""
+        headers = self._request.headers
+        media_type, *parameters = headers.get("content-type", "application/json").lower().split(";")
+        if self.data and media_type.strip() not in self._types:
+            raise UnsupportedMediaType(f"Content-Type {media_type!r} is not one of: {', '.join(self._types)}")
+        if headers.get("content-encoding", "identity").lower() != "identity":
+            raise UnsupportedMediaType("Content-Encoding is not supported: send the body uncompressed")
+        self.kind = self._types.get(media_type.strip(), "json")
+        for name, _, value in (parameter.partition("=") for parameter in parameters):
+            if name.strip() == "charset":
+                self.charset = value.strip(' "')
+
+
+async def _patiently(part: Awaitable[bytes]) -> bytes:
+    try:
+        return await asyncio.wait_for(part, PATIENCE_SECONDS)
+    except TimeoutError:
+        raise BadBody(f"the body stopped arriving for {PATIENCE_SECONDS} seconds") from None

@@ -1,0 +1,86 @@
+"""Describes routes that read their own path, headers and body, which FastAPI's parameters would make slower."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from service.api.guards import PROBES
+from service.api.incoming import KEY, NAME
+from service.api.replies import JSON, PROBLEM_JSON
+from service.schemas.config import InstanceConfig
+from service.schemas.replies import Problem
+from service.schemas.requests import Batch, ElementBody, Evaluate, Optimize
+
+REFERENCE = "#/components/schemas/{model}"
+TEXT = {"schema": {"type": "string"}}
+ERRORS = {
+    401: "The API key is missing or wrong",
+    403: "The key may only read, or the request came from a foreign site or host",
+    404: "No such instance, element or job",
+    409: "It conflicts with what is there",
+    413: "Past a limit",
+    415: "The content type is not taken here",
+    422: "Bad input",
+    429: "Too much at once; see Retry-After",
+    503: "Redis is away, or the instance cannot be read; see Retry-After",
+}
+
+
+def parameter(name: str, place: str, description: str, **schema: Any) -> dict[str, Any]:
+    about = {"name": name, "in": place, "required": place == "path", "description": description}
+    return about | {"schema": {"type": "string", **schema}}
+
+
+INSTANCE = parameter("name", "path", "The instance.", pattern=f"^{NAME.pattern}$", examples=["news"])
+ELEMENT = parameter("id", "path", "The element's id, percent-encoded.", minLength=1, examples=["a"])
+JOB = parameter("id", "path", "The job's id.", minLength=1)
+IDEMPOTENT = parameter(
+    "Idempotency-Key", "header", "A repeat gets the first answer, and changes nothing.", pattern=f"^{KEY.pattern}$"
+)
+
+
+def operation(
+    reply: type[BaseModel] | None,
+    *parameters: dict[str, Any],
+    body: type[BaseModel] | None = None,
+    body_types: Sequence[str] = (),
+    errors: Sequence[int] = (),
+    also: dict[int, dict[str, Any]] | None = None,
+) -> dict[str, Any]:
+    """A route decorator's arguments. `errors` and `also` add to the replies that any such route can give."""
+    statuses = {401, 403, 503, *errors, *([404, 422] if parameters else []), *([413, 415, 429] if body else [])}
+    problem = {PROBLEM_JSON: _refer_to(Problem)}
+    responses = {status: {"description": ERRORS[status], "content": problem} for status in sorted(statuses)}
+    extra: dict[str, Any] = {"parameters": list(parameters)} if parameters else {}
+    if body:
+        required = body is ElementBody or any(field.is_required() for field in body.model_fields.values())
+        content = dict.fromkeys(body_types, TEXT) | {JSON: _refer_to(body)}
+        extra["requestBody"] = {"required": required, "content": dict(sorted(content.items()))}
+    return {"response_model": reply, "responses": responses | (also or {}), "openapi_extra": extra}
+
+
+def complete(app: FastAPI) -> None:
+    """Adds the models that `operation` refers to, and the API key, when the document is first asked for."""
+    generate = app.openapi
+
+    def document() -> dict[str, Any]:
+        if app.openapi_schema:
+            return app.openapi_schema
+        schema = generate()
+        models = (Problem, InstanceConfig, Batch, ElementBody, Evaluate, Optimize)
+        _, definitions = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+        schema["components"]["schemas"] |= definitions["$defs"]
+        schema["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        schema["security"] = [{"key": []}, {}]
+        for path in PROBES:
+            schema["paths"][path]["get"]["security"] = []
+        return schema
+
+    app.openapi = document  # type: ignore[method-assign]
+
+
+def _refer_to(model: type[BaseModel]) -> dict[str, Any]:
+    return {"schema": {"$ref": REFERENCE.format(model=model.__name__)}}

@@ -1,0 +1,96 @@
+"""Builds replies, and turns every failure into the one error shape."""
+
+import json
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+import msgspec
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from algorithms.errors import UnknownElement
+from formats import FormatError
+from service import errors, metrics
+from service.errors import Problem
+
+JSON = "application/json"
+PROBLEM_JSON = "application/problem+json"
+STALE = {"Keepset-Stale": "true"}
+LONGEST_TEXT = 1000
+
+
+def reply(
+    body: dict[str, Any], stale: bool = False, status: int = 200, headers: dict[str, str] | None = None
+) -> Response:
+    if stale:
+        body, headers = body | {"stale": True}, (headers or {}) | STALE
+    return Response(msgspec.json.encode(body), status, headers, JSON)
+
+
+def problem_reply(problem: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    metrics.PROBLEMS.labels(problem.code).inc()
+    title = HTTPStatus(problem.status).phrase
+    body = {"type": "about:blank", "title": title, "status": problem.status, "code": problem.code}
+    body |= {name: _printable(value) for name, value in {"detail": problem.detail, **problem.members}.items()}
+    response = Response(json.dumps(body), problem.status, headers, PROBLEM_JSON)
+    if problem.retry_after:
+        response.headers["Retry-After"] = str(problem.retry_after)
+    if isinstance(problem, errors.Unauthorized):
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def from_pydantic(complaints: list[Any], kind: type[Problem]) -> Problem:
+    """Names the deepest field at fault: of a union's complaints, that one is about the member that was meant."""
+    fields = [[part for part in complaint["loc"] if not _is_union_member(part)] for complaint in complaints[:50]]
+    related = [n for n, field in enumerate(fields) if field[: len(fields[0])] == fields[0]]
+    deepest = max(related, key=lambda n: len(fields[n]))
+    field, first = ".".join(map(str, fields[deepest])), complaints[deepest]
+    reason = {
+        "extra_forbidden": "there is no such field here",
+        "missing": "this field is required",
+        "model_type": "expected a JSON object",
+    }.get(first["type"], first["msg"].removeprefix("Value error, "))
+    return kind(f"{field or 'the body'}: {reason}", field=field or None)
+
+
+async def handle(request: Request, error: Exception) -> Response:
+    return problem_reply(_as_problem(request, error), error.headers if isinstance(error, HTTPException) else None)
+
+
+HANDLED = (Problem, UnknownElement, FormatError, RequestValidationError, HTTPException, ClientDisconnect, Exception)
+
+
+def _as_problem(request: Request, error: Exception) -> Problem:
+    match error:
+        case Problem():
+            return error
+        case UnknownElement():
+            return errors.ElementNotFound(str(error), id=error.id)
+        case FormatError():
+            return errors.BadBody(str(error), line=error.line)
+        case ClientDisconnect():
+            return errors.BadBody("the body was cut off")
+        case RequestValidationError():
+            return from_pydantic([{**each, "loc": each["loc"][1:]} for each in error.errors()], errors.BadRequest)
+        case HTTPException(status_code=405):
+            return errors.MethodNotAllowed(f"this path does not take {request.method}")
+        case HTTPException():
+            return errors.RouteNotFound(f"there is nothing at {request.scope['path']!r}; /docs lists the routes")
+    return Problem("the service failed; its log has the cause")
+
+
+def _is_union_member(part: str | int) -> bool:
+    return isinstance(part, str) and (part.endswith("]") or part in ("str", "int"))
+
+
+def _printable(value: object) -> object:
+    """Users' text comes back short, and as valid Unicode."""
+    if not isinstance(value, str):
+        return value
+    if len(value) > LONGEST_TEXT:
+        value = f"{value[: LONGEST_TEXT // 2]} ... {value[-LONGEST_TEXT // 2 :]}"
+    return value.encode(errors="backslashreplace").decode()

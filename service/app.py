@@ -1,0 +1,33 @@
+"""Puts the routes together."""
+
+from fastapi import FastAPI
+from starlette.types import ASGIApp
+
+from service.api import elements, health, instances, jobs, openapi, replies, solutions
+from service.api.front import Front
+from service.instances.fingerprint import release
+from service.node import Node
+
+DESCRIPTION = """Keeps the best subset of a changing collection.
+
+Create an instance with an objective and a constraint, send it inserts and deletes, and read its solution at any time.
+"""
+
+
+def create_app(node: Node) -> ASGIApp:
+    app = FastAPI(
+        title="Keepset",
+        version=release(),
+        description=DESCRIPTION,
+        redoc_url=None,
+        redirect_slashes=False,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers=dict.fromkeys(replies.HANDLED, replies.handle),
+    )
+    app.state.node = node
+    # Routes are tried in order, so the busiest come first.
+    for module in (elements, solutions, instances, jobs, health):
+        app.include_router(module.router)
+    openapi.complete(app)
+    return Front(app, node.settings)

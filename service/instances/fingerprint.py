@@ -1,0 +1,43 @@
+"""Names everything that decides how a log replays. Two processes with one fingerprint reach the same solutions."""
+
+import hashlib
+import platform
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_info
+
+import algorithms
+
+
+@cache
+def release() -> str:
+    try:
+        return metadata.version("keepset")
+    except metadata.PackageNotFoundError:
+        return "0+unknown"
+
+
+@cache
+def fingerprint() -> str:
+    blas = [
+        [library.get(fact) for fact in ("internal_api", "version", "architecture", "num_threads")]
+        for library in threadpool_info()
+        if library["user_api"] == "blas"
+    ]
+    plugins = sorted(
+        (package.name, package.version)
+        for package in metadata.distributions()
+        if any(point.group.startswith("keepset.") for point in package.entry_points)
+    )
+    processor = [platform.machine(), platform.libc_ver(), np.show_config("dicts").get("SIMD Extensions")]
+    python = platform.python_version_tuple()[:2]
+    digest = hashlib.sha256(
+        repr([release(), algorithms.COMPILED, python, np.__version__, blas, processor, plugins]).encode()
+    )
+    for source in sorted(Path(algorithms.__file__).parent.rglob("*.p*")):
+        if source.suffix in (".py", ".pxd"):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]

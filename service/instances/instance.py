@@ -1,0 +1,174 @@
+"""An instance by name: brings this node's replica up to date, and lets one task at a time use it."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from algorithms import Selector
+from algorithms.errors import EngineError
+from service import metrics
+from service.errors import InstanceNotFound, OutcomeUnknown, Problem, StoreError, Unreadable
+from service.instances.replica import Replica
+from service.instances.view import View
+from service.instances.writer import Writer
+from service.instances.writes import Write
+from service.settings import Settings
+from service.store.catalog import Catalog
+from service.store.connection import Connection
+from service.store.log import Log
+from service.store.records import Position
+
+logger = logging.getLogger(__name__)
+
+# How long a read waits for Redis before it answers as stale.
+HEAD_SECONDS = 2
+T = TypeVar("T")
+
+
+class Instance:
+    """`async with instance as replica` gives sole use of the replica, loading it first if need be.
+
+    A node has at most one such object for a name. It outlasts unloading, and the instance being dropped and made again.
+    """
+
+    def __init__(self, name: str, connection: Connection, settings: Settings, loaded: dict[str, "Instance"]) -> None:
+        self.name, self.settings = name, settings
+        self.log = Log(connection, name)
+        self.replica: Replica | None = None
+        self.last_used = time.monotonic()
+        self.watchers = 0
+        self.changed = asyncio.Event()
+        self._connection, self._loaded = connection, loaded
+        self._lock = asyncio.Lock()
+        self._writer = Writer(self)
+
+    async def __aenter__(self) -> Replica:
+        await self._lock.acquire()
+        try:
+            return self.replica or await self._load()
+        except BaseException:
+            self._lock.release()
+            raise
+
+    async def __aexit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        # After a crash or a cancellation the selector may be half changed. The log is the truth, so start from it.
+        if error is not None and not isinstance(error, Problem | EngineError):
+            self.unload()
+        self._lock.release()
+
+    @property
+    def busy(self) -> bool:
+        return self._lock.locked() or self._writer.busy
+
+    async def write(self, write: Write) -> bytes:
+        """The write's answer, once it is durable and applied."""
+        return await self._writer.submit(write)
+
+    async def config(self) -> dict[str, Any]:
+        return (await self.fresh())[0].config
+
+    async def fresh(self) -> tuple[Replica, bool]:
+        """A replica whose view shows every acknowledged write; or, if Redis cannot say, the one at hand and True."""
+        try:
+            replica = await self.sync()
+            expiry = replica.view.status.next_expiry
+            if expiry is not None and expiry <= time.time() and not self.busy:
+                await self.write(Write.expiry())
+                replica = self.replica or replica
+            return replica, False
+        except StoreError:
+            if self.replica is None:
+                raise
+            metrics.STALE_READS.inc()
+            return self.replica, True
+
+    async def ask(self, question: Callable[[Selector, View], T]) -> tuple[T, bool]:
+        """Puts a question to the selector, off the event loop. Also says whether the answer may be stale."""
+        _, stale = await self.fresh()
+        async with self as replica:
+            return await asyncio.to_thread(question, replica.state.selector, replica.view), stale
+
+    async def sync(self) -> Replica:
+        """Waits for the engine only if another node has written. This node's unfinished write is not acknowledged."""
+        if replica := self.replica:
+            before = replica.position
+            if self._connection.private and self._connection.answering and not self._writer.in_doubt:
+                return replica
+            head = await self._head()
+            if replica is self.replica and head and head in (before, replica.position, self._writer.writing):
+                return replica
+        async with self:
+            return await self.catch_up()
+
+    async def catch_up(self) -> Replica:
+        """For a task that has sole use already. The replica given may be a new one."""
+        try:
+            followed = self.replica is not None and await self.replica.follow()
+        except (Unreadable, EngineError):
+            self.unload()
+            followed = False
+        replica = self.replica if self.replica and followed else await self._load()
+        self._writer.in_doubt = False
+        return replica
+
+    async def drop(self) -> None:
+        """Needs no replica, so an instance that cannot be read can still be dropped."""
+        async with self._lock:
+            try:
+                dropped = await Catalog(self._connection).drop(self.name)
+            except OutcomeUnknown:
+                self.unload()
+                raise
+            self.unload()
+        if not dropped:
+            raise InstanceNotFound(self.name)
+
+    def unload(self) -> None:
+        self.replica = None
+        self._loaded.pop(self.name, None)
+        self.announce()
+
+    def announce(self) -> None:
+        """Wakes the subscribers."""
+        if self.watchers:
+            self.changed.set()
+            self.changed = asyncio.Event()
+
+    async def _head(self) -> Position | None:
+        try:
+            async with asyncio.timeout(HEAD_SECONDS):
+                return await self.log.head()
+        except TimeoutError:
+            raise StoreError("Redis does not answer") from None
+        except Unreadable:
+            return None
+
+    async def _load(self) -> Replica:
+        start = time.perf_counter()
+        try:
+            replica = await Replica.load(self.name, self._connection, self.settings)
+        except InstanceNotFound:
+            self.unload()
+            raise
+        except Unreadable as error:
+            self.unload()
+            logger.error("An instance cannot be read", extra={"instance": self.name, "cause": error.detail})
+            raise error.of(self.name) from None
+        if self.replica:
+            self._notice_rollback(self.replica.position, replica.position)
+        replica.on_change = self.announce
+        self.replica, self._loaded[self.name] = replica, self
+        self.announce()
+        metrics.LOADS.observe(time.perf_counter() - start)
+        logger.debug("Loaded", extra={"instance": self.name, "version": replica.position.version})
+        return replica
+
+    def _notice_rollback(self, held: Position, stored: Position) -> None:
+        if held != stored and held.incarnation == stored.incarnation and held.version >= stored.version:
+            metrics.ROLLBACKS.inc()
+            logger.error(
+                "Redis has lost acknowledged writes, as after a failover or a restore",
+                extra={"instance": self.name, "held_version": held.version, "stored_version": stored.version},
+            )

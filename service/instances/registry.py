@@ -1,0 +1,108 @@
+"""All instances as one node sees them: finds, creates and lists them, and unloads the idle past the memory budget."""
+
+import asyncio
+import logging
+import time
+from typing import Any
+from weakref import WeakValueDictionary
+
+from algorithms import Selector
+from algorithms.errors import InvalidConfig
+from service import metrics
+from service.errors import BadConfig, ConfigConflict, InstanceNotFound, Unavailable, Unreadable
+from service.instances.fingerprint import fingerprint
+from service.instances.instance import Instance
+from service.instances.replica import Replica
+from service.instances.state import State, summarize
+from service.settings import Settings
+from service.store.catalog import Catalog
+from service.store.connection import Connection
+from service.store.records import Position, Summary, unseal
+
+logger = logging.getLogger(__name__)
+
+# An instance used more recently than this is not idle: unloading it would only make the next request load it.
+IDLE_SECONDS = 2
+
+
+class Registry:
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self.catalog = Catalog(connection)
+        self.loaded: dict[str, Instance] = {}
+        self._connection, self._settings = connection, settings
+        self._known: WeakValueDictionary[str, Instance] = WeakValueDictionary()
+        metrics.LOADED.set_function(lambda: len(self.loaded))
+        metrics.LOADED_BYTES.set_function(lambda: sum(replica.footprint for replica in self._replicas()))
+        metrics.LIVE.set_function(lambda: sum(replica.view.status.live for replica in self._replicas()))
+
+    def get(self, name: str) -> Instance:
+        """Whether it exists shows on first use."""
+        instance = self.loaded.get(name) or self._known.get(name)
+        if instance is None:
+            instance = self._known[name] = Instance(name, self._connection, self._settings, self.loaded)
+        instance.last_used = time.monotonic()
+        return instance
+
+    async def create(self, name: str, config: dict[str, Any]) -> bool:
+        """False if it exists with this config already."""
+        summary = await asyncio.to_thread(self._try_out, config)
+        for _ in range(3):
+            try:
+                stored = await asyncio.to_thread(unseal, (await self.catalog.describe(name)).config, dict, "its config")
+            except Unreadable as error:
+                raise error.of(name) from None
+            except InstanceNotFound:
+                if await self.catalog.create(name, config, fingerprint(), summary, self._settings.max_instances):
+                    logger.info("Created", extra={"instance": name})
+                    return True
+                continue
+            if stored != config:
+                raise ConfigConflict(f"instance {name!r} exists with another config: drop it, or choose another name")
+            return False
+        raise Unavailable(f"instance {name!r} is being created and dropped by others")
+
+    async def overview(self) -> list[dict[str, Any]]:
+        """Loads nothing."""
+        rows: list[dict[str, Any] | None] = []
+        names = await self.catalog.names()
+        for start in range(0, len(names), 16):
+            rows += await asyncio.gather(*map(self._row, names[start : start + 16]))
+        return [row for row in rows if row is not None]
+
+    def unload_idle(self) -> None:
+        for instance in self.loaded.values():
+            if instance.replica and not instance.busy:
+                instance.replica.weigh()
+        excess = sum(replica.footprint for replica in self._replicas()) - self._settings.memory_budget_bytes
+        if excess <= 0:
+            return
+        for instance in sorted(self.loaded.values(), key=lambda instance: instance.last_used):
+            if excess <= 0 or instance.last_used > time.monotonic() - IDLE_SECONDS:
+                break
+            if instance.replica and not (instance.busy or instance.watchers):
+                excess -= instance.replica.footprint
+                instance.unload()
+                logger.info("Unloaded to stay within the memory budget", extra={"instance": instance.name})
+
+    def _replicas(self) -> list[Replica]:
+        return [instance.replica for instance in self.loaded.values() if instance.replica]
+
+    def _try_out(self, config: dict[str, Any]) -> Summary:
+        try:
+            selector = Selector(config)
+        except InvalidConfig as error:
+            raise BadConfig(str(error), field=error.field) from None
+        return summarize(config, State(selector, Position("", 0, ""), time.time(), self._settings).status, None)
+
+    async def _row(self, name: str) -> dict[str, Any] | None:
+        try:
+            head, summary = await self.catalog.glance(name)
+        except InstanceNotFound:
+            return None
+        except Unreadable as error:
+            return {"name": name, "loaded": False, "error": error.detail}
+        replica = self.loaded[name].replica if name in self.loaded else None
+        if replica and replica.position.incarnation == head.incarnation and replica.position.version >= summary.version:
+            summary = replica.summary()
+        fields = ("objective", "constraint", "version", "live", "size", "value", "upper_bound")
+        return {"name": name, "loaded": replica is not None} | {field: getattr(summary, field) for field in fields}

@@ -1,0 +1,184 @@
+"""One node's copy of an instance: loads it, follows its log, publishes each step and stores its snapshots."""
+
+import asyncio
+import logging
+import secrets
+import time
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import suppress
+from typing import Any, Self
+
+from algorithms import Selector
+from service import metrics
+from service.errors import Problem, StoreError, Unavailable, Unreadable
+from service.instances.fingerprint import fingerprint
+from service.instances.state import State, Step, earliest, summarize
+from service.instances.view import View
+from service.settings import Settings
+from service.store.catalog import Catalog, Description
+from service.store.connection import Connection
+from service.store.log import Log
+from service.store.records import Entry, Position, Summary, unseal
+from service.store.snapshots import Snapshots
+
+logger = logging.getLogger(__name__)
+
+LOAD_ATTEMPTS = 8
+# A hop to a thread costs more than a typical event, but any event may set off a rebuild. So small writes run on the
+# event loop only while the instance's last rebuild, and every small write since, took less than this.
+LONGEST_STALL = 0.1
+# Sealed entries up to this size count as small when they are replayed.
+SMALL_BYTES = 8192
+
+
+class Replica:
+    """Its owner must allow one call at a time. Only `view` and the plain attributes may be read meanwhile."""
+
+    def __init__(self, name: str, config: dict[str, Any], state: State, connection: Connection) -> None:
+        self.name, self.config, self.state = name, config, state
+        self.view = View(state.status, state.selector.ids())
+        self.on_change: Callable[[], None] = lambda: None
+        self.garbage_since: float | None = None
+        self.snapshot_failed = False
+        self.stored_summary: Summary | None = None
+        self._log, self._snapshots = Log(connection, name), Snapshots(connection, name)
+        self._stall = 0.0
+        self._foreign = False
+        self.footprint = 0
+
+    @property
+    def position(self) -> Position:
+        return self.view.status.position
+
+    def weigh(self) -> None:
+        self.footprint = self.state.selector.footprint() + self.state.answers.size
+
+    def summary(self) -> Summary:
+        return summarize(self.config, self.view.status, self.garbage_since)
+
+    @classmethod
+    async def load(cls, name: str, connection: Connection, settings: Settings) -> Self:
+        """Starts again if another node replaces the snapshot meanwhile. If none did, what is wrong is damage."""
+        catalog = Catalog(connection)
+        description = await catalog.describe(name)
+        for _ in range(LOAD_ATTEMPTS):
+            damage = None
+            try:
+                replica = await cls._restore(name, description, connection, settings)
+                if not await replica.follow():
+                    raise Unreadable(f"its log does not go on from version {replica.position.version}")
+                if not replica._foreign or await replica._take_over():
+                    return replica
+            except Unreadable as error:
+                damage = error
+            except Problem:
+                raise
+            except Exception as error:
+                logger.exception("The engine refused stored data", extra={"instance": name})
+                damage = Unreadable(f"the engine refused its stored data: {error}")
+            previous, description = description, await catalog.describe(name)
+            if damage and description == previous:
+                raise damage
+        raise Unavailable(f"other nodes keep changing {name!r} faster than this one can load it")
+
+    async def follow(self) -> bool:
+        """Applies the log up to its head. False if the log does not lead there from here."""
+        while True:
+            head, entries = await self._log.read(self.position)
+            if entries:
+                steps = (self.state.replay(position, sealed) for position, sealed in entries)
+                await self.advance(steps, len(entries), sum(len(sealed) for _, sealed in entries) <= SMALL_BYTES)
+            if head == self.position:
+                return True
+            if not entries:
+                return False
+
+    async def advance(self, steps: Iterator[Step], count: int, small: bool) -> list[Step]:
+        """Takes `count` steps, publishing each, and stores a snapshot after each that was a checkpoint."""
+        taken: list[Step] = []
+        while len(taken) < count:
+            start = time.perf_counter()
+            if small and self._stall < LONGEST_STALL and not self._mass_expiry_possible():
+                run = _until_checkpoint(steps)
+            else:
+                run = await asyncio.to_thread(_until_checkpoint, steps)
+            if run[-1].checkpointed:
+                self._stall = time.perf_counter() - start
+            elif small:
+                self._stall = max(self._stall, time.perf_counter() - start)
+            self._publish(run)
+            if run[-1].checkpointed:
+                self.weigh()
+            if run[-1].checkpointed and not self._foreign:
+                self.snapshot_failed = True
+                with suppress(StoreError):
+                    await self._save()
+            taken += run
+        return taken
+
+    def _mass_expiry_possible(self) -> bool:
+        status = self.view.status
+        return status.next_expiry is not None and status.live > 1000 and status.next_expiry <= time.time()
+
+    def _publish(self, steps: list[Step]) -> None:
+        changed = False
+        for step in steps:
+            changed |= self.view.publish(step)
+            self.garbage_since = earliest(self.garbage_since, step.garbage_at)
+        if changed:
+            self.on_change()
+
+    @classmethod
+    async def _restore(cls, name: str, description: Description, connection: Connection, settings: Settings) -> Self:
+        start = time.perf_counter()
+        config = await asyncio.to_thread(unseal, description.config, dict, "its config")
+        if manifest := description.manifest:
+            chunks = await Snapshots(connection, name).fetch(manifest)
+            state = await asyncio.to_thread(State.restore, config, manifest.position, chunks, settings)
+        else:
+            selector = await asyncio.to_thread(Selector, config)
+            state = State(selector, Position(description.incarnation, 0, "0"), 0.0, settings)
+        replica = cls(name, config, state, connection)
+        replica._stall = time.perf_counter() - start if manifest else 0.0
+        replica._foreign = description.engine != fingerprint()
+        return replica
+
+    async def _take_over(self) -> bool:
+        """Another engine wrote this log, and may have served other solutions at its versions. So start a new version.
+
+        That version is a snapshot with no log entry, which makes every other node load it rather than replay it.
+        """
+        head = self.position
+        position = Position(head.incarnation, head.version + 1, secrets.token_hex(6))
+        step = await asyncio.to_thread(self.state.apply, position, Entry("checkpoint", self.view.status.at, []))
+        self.view = View(step.status, self.state.selector.ids())
+        self._foreign = False
+        logger.info("Taking over a log that another engine wrote", extra={"instance": self.name})
+        return await self._save(replaces=head)
+
+    async def _save(self, replaces: Position | None = None) -> bool:
+        start = time.perf_counter()
+        try:
+            saved = await self._snapshots.save(self.position, self._chunks(), fingerprint(), replaces)
+        except StoreError as error:
+            metrics.SNAPSHOT_FAILURES.inc()
+            logger.warning("A snapshot was not stored", extra={"instance": self.name, "cause": error.detail})
+            raise
+        self.garbage_since, self.snapshot_failed = None, False
+        if saved:
+            metrics.SNAPSHOTS.observe(time.perf_counter() - start)
+        return saved
+
+    async def _chunks(self) -> AsyncIterator[bytes]:
+        chunks = self.state.snapshot()
+        while chunk := await asyncio.to_thread(next, chunks, b""):
+            yield chunk
+
+
+def _until_checkpoint(steps: Iterator[Step]) -> list[Step]:
+    run = []
+    for step in steps:
+        run.append(step)
+        if step.checkpointed:
+            break
+    return run

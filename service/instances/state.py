@@ -1,0 +1,126 @@
+"""What a log adds up to: the selector and the remembered answers. Writing and replaying take the same path here.
+
+Nothing in this module waits or knows of Redis. It may run on any thread, one call at a time.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+import msgspec
+
+from algorithms import Selector
+from service.errors import Unreadable
+from service.instances.answers import Answers
+from service.settings import Settings
+from service.store.records import Answer, Entry, Position, Preamble, Summary, seal, unseal
+
+
+class Status(NamedTuple):
+    """The state's numbers at one version."""
+
+    position: Position
+    at: float
+    value: float
+    upper_bound: float
+    guarantee: float | None
+    live: int
+    size: int
+    audience: int | None
+    next_expiry: float | None
+
+
+class Step(NamedTuple):
+    """What one entry did. `garbage_at` is when it made a stored payload useless, if it did."""
+
+    status: Status
+    added: list[str]
+    removed: list[str]
+    checkpointed: bool
+    garbage_at: float | None
+    answer: bytes
+
+
+class State:
+    def __init__(self, selector: Selector, position: Position, at: float, settings: Settings) -> None:
+        self.selector = selector
+        self.answers = Answers(settings.idempotency_seconds, settings.idempotency_keys)
+        self.status = self._measure(position, at)
+
+    @classmethod
+    def restore(
+        cls, config: dict[str, Any], position: Position, chunks: deque[bytes | None], settings: Settings
+    ) -> Self:
+        """Empties `chunks` on the way, so that a snapshot and its selector are never both whole in memory."""
+        preamble = unseal(chunks.popleft(), Preamble, "the first chunk of its snapshot")
+        if preamble.position != position:
+            raise Unreadable("its snapshot is not the one that its manifest names")
+        answers = unseal(chunks.popleft(), list[Answer], "the second chunk of its snapshot")
+        elements = (unseal(chunks.popleft(), dict, "a chunk of its snapshot") for _ in range(len(chunks)))
+        state = cls(Selector.restore(config, preamble.selector, elements), position, preamble.at, settings)
+        for answer in answers:
+            state.answers.remember(answer)
+        return state
+
+    def snapshot(self) -> Iterator[bytes]:
+        """Sealed chunks. Only right after a checkpoint, and nothing may be applied until the last is taken."""
+        header, chunks = self.selector.snapshot()
+        yield seal(Preamble(self.status.position, self.status.at, header))
+        yield seal(list(self.answers))
+        yield from map(seal, chunks)
+
+    def replay(self, position: Position, sealed: bytes) -> Step:
+        entry = unseal(sealed, Entry, f"entry {position.version} of its log")
+        batch = self.selector.draft().check(entry.items, entry.at) if entry.kind == "events" else None
+        return self.apply(position, entry, batch)
+
+    def apply(self, position: Position, entry: Entry, batch: Any = None) -> Step:
+        """`batch` is what the selector's draft made of an entry's events."""
+        if entry.kind == "events":
+            outcome = self.selector.apply(batch)
+        elif entry.kind == "adopt":
+            outcome = self.selector.adopt(entry.items)
+        else:
+            outcome = self.selector.checkpoint()
+        garbage_at = None
+        if outcome.deleted or outcome.replaced or outcome.expired:
+            garbage_at = earliest(entry.at, self.status.next_expiry)
+        self.status = self._measure(position, entry.at)
+        reply = {
+            "version": position.version,
+            "inserted": outcome.inserted,
+            "replaced": outcome.replaced,
+            "deleted": outcome.deleted,
+            "missing": outcome.missing,
+            "expired": outcome.expired,
+            "value": self.status.value,
+            "upper_bound": self.status.upper_bound,
+            "added": outcome.added,
+            "removed": outcome.removed,
+        }
+        answer = msgspec.json.encode(reply | {"adopted": outcome.adopted} if entry.kind == "adopt" else reply)
+        if entry.key is not None and entry.digest is not None:
+            self.answers.remember(Answer(entry.key, entry.digest, entry.at, answer.decode()))
+        return Step(self.status, outcome.added, outcome.removed, outcome.checkpointed, garbage_at, answer)
+
+    def _measure(self, position: Position, at: float) -> Status:
+        s = self.selector
+        return Status(position, at, s.value, s.upper_bound, s.guarantee, s.live, s.size, s.audience, s.next_expiry)
+
+
+def summarize(config: dict[str, Any], status: Status, garbage_since: float | None) -> Summary:
+    return Summary(
+        objective=config["objective"]["type"],
+        constraint=config["constraint"]["type"],
+        version=status.position.version,
+        at=status.at,
+        live=status.live,
+        size=status.size,
+        value=status.value,
+        upper_bound=status.upper_bound,
+        garbage_since=earliest(garbage_since, status.next_expiry),
+    )
+
+
+def earliest(first: float | None, second: float | None) -> float | None:
+    return second if first is None else first if second is None else min(first, second)

@@ -1,0 +1,123 @@
+"""What a node does unasked: timed expiry, following other nodes for subscribers, erasure, summaries and unloading."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from service import metrics
+from service.errors import Problem, StoreError
+from service.instances.instance import Instance
+from service.instances.registry import Registry
+from service.instances.state import earliest
+from service.instances.writes import Write
+from service.settings import Settings
+from service.store.connection import Connection
+
+logger = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.1
+SUMMARY_SECONDS = 1
+LONGEST_SWEEP_SECONDS = 60
+
+
+class Upkeep:
+    def __init__(self, registry: Registry, connection: Connection, settings: Settings) -> None:
+        self._registry, self._connection = registry, connection
+        self._erase_after = settings.erase_after_seconds
+        self._sweep_seconds = min(LONGEST_SWEEP_SECONDS, self._erase_after / 4)
+        self._chores: dict[tuple[str, str], asyncio.Task[None]] = {}
+        self._store_trouble: str | None = None
+
+    async def run(self) -> None:
+        try:
+            await asyncio.gather(
+                _every(TICK_SECONDS, self._tick),
+                _every(SUMMARY_SECONDS, self._tidy),
+                _every(SUMMARY_SECONDS, self._watch_store),
+                _every(self._sweep_seconds, self._sweep),
+            )
+        finally:
+            for chore in self._chores.values():
+                chore.cancel()
+
+    async def store_summaries(self) -> None:
+        for instance in list(self._registry.loaded.values()):
+            if (replica := instance.replica) and (summary := replica.summary()) != replica.stored_summary:
+                with suppress(StoreError):
+                    await self._registry.catalog.summarize(instance.name, replica.position.incarnation, summary)
+                    replica.stored_summary = summary
+
+    async def _tick(self) -> None:
+        now = time.time()
+        for instance in self._registry.loaded.values():
+            expiry = instance.replica.view.status.next_expiry if instance.replica else None
+            if expiry is not None and expiry <= now:
+                self._begin(self._expire, instance)
+            elif instance.watchers:
+                self._begin(Instance.sync, instance)
+
+    async def _tidy(self) -> None:
+        await self.store_summaries()
+        self._registry.unload_idle()
+
+    async def _watch_store(self) -> None:
+        trouble = None
+        try:
+            await self._connection.check()
+        except StoreError as error:
+            trouble = error.detail
+        if trouble and trouble != self._store_trouble:
+            logger.warning("Redis cannot take writes", extra={"cause": trouble})
+        elif self._store_trouble and not trouble:
+            logger.info("Redis takes writes again")
+        self._store_trouble = trouble
+        metrics.STORE_READY.set(trouble is None)
+
+    async def _sweep(self) -> None:
+        """Erases overdue payloads. Instances in no node's memory come a sweep later, so a holder gets there first."""
+        for instance in list(self._registry.loaded.values()):
+            self._begin(self._erase, instance)
+        for name in await self._registry.catalog.names():
+            if name not in self._registry.loaded:
+                with suppress(Problem):
+                    head, summary = await self._registry.catalog.glance(name)
+                    # Entries that the summary has not seen may have deleted something, but none is older than it.
+                    since = earliest(summary.garbage_since, summary.at if summary.version != head.version else None)
+                    if since is not None and since + self._erase_after + self._sweep_seconds <= time.time():
+                        await self._erase(self._registry.get(name))
+                        await self._tidy()
+
+    async def _expire(self, instance: Instance) -> None:
+        await instance.write(Write.expiry())
+
+    async def _erase(self, instance: Instance) -> None:
+        """Catching up also frees what another node has erased or dropped."""
+        replica, stale = await instance.fresh()
+        overdue = replica.garbage_since is not None and replica.garbage_since + self._erase_after <= time.time()
+        if not stale and (overdue or replica.snapshot_failed):
+            await instance.write(Write("checkpoint"))
+
+    def _begin(self, chore: Callable[[Instance], Awaitable[object]], instance: Instance) -> None:
+        """Each instance's chores run apart, so that one in a long checkpoint delays no other."""
+        key = (instance.name, chore.__name__)
+        if key not in self._chores:
+            self._chores[key] = asyncio.create_task(_quietly(lambda: chore(instance)))
+            self._chores[key].add_done_callback(lambda _: self._chores.pop(key))
+
+
+async def _every(seconds: float, chore: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        await _quietly(chore)
+        await asyncio.sleep(seconds)
+
+
+async def _quietly(chore: Callable[[], Awaitable[object]]) -> None:
+    """A chore that fails is simply done again next time. Trouble with Redis has its own log lines."""
+    try:
+        await chore()
+    except Problem:
+        pass
+    except Exception:
+        logger.exception("Upkeep failed")

@@ -1,0 +1,66 @@
+"""One running node: everything the routes share, and its start and end."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+
+from service import metrics
+from service.errors import StartupError, StoreError
+from service.instances.jobs import Jobs
+from service.instances.registry import Registry
+from service.instances.upkeep import Upkeep
+from service.quota import Quota
+from service.settings import Settings
+from service.store.connection import Connection, UnsafeStore
+from service.store.embedded import embedded_server
+
+# An embedded server reads its whole append-only file before it answers. After this long, the node starts unready.
+LOADING_SECONDS = 60
+
+
+class Node:
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self.connection, self.settings = connection, settings
+        self.instances = Registry(connection, settings)
+        self.jobs = Jobs(connection, settings)
+        self.subscribers = Quota(settings.max_subscribers, "max_subscribers", "subscribers", metrics.SUBSCRIBERS)
+        self.body_bytes = Quota(settings.max_queued_bytes, "max_queued_bytes", "queued bytes", metrics.QUEUED_BYTES)
+        self.stopping = False
+
+    def begin_shutdown(self) -> None:
+        """Ends what would keep a request open: change feeds and jobs. Writes under way may finish."""
+        self.stopping = True
+        self.jobs.interrupt()
+        for instance in self.instances.loaded.values():
+            instance.announce()
+
+
+@asynccontextmanager
+async def running_node(settings: Settings) -> AsyncIterator[Node]:
+    async with AsyncExitStack() as stack:
+        url = settings.redis_url or await stack.enter_async_context(embedded_server(settings.data_dir))
+        connection = Connection(url, settings.redis_timeout_seconds, private=settings.redis_url is None)
+        stack.push_async_callback(connection.close)
+        await _first_contact(connection)
+        node = Node(connection, settings)
+        upkeep = Upkeep(node.instances, connection, settings)
+        stack.push_async_callback(_store_last_summaries, upkeep)
+        stack.callback(asyncio.create_task(upkeep.run()).cancel)
+        stack.push_async_callback(node.jobs.close)
+        yield node
+
+
+async def _first_contact(connection: Connection) -> None:
+    """A Redis that is away may come later, but one that would lose data stops the start."""
+    for _ in range(LOADING_SECONDS * 50 if connection.private else 1):
+        try:
+            return await connection.check()
+        except UnsafeStore as error:
+            raise StartupError(error.detail) from None
+        except StoreError:
+            await asyncio.sleep(0.02)
+
+
+async def _store_last_summaries(upkeep: Upkeep) -> None:
+    with suppress(TimeoutError):
+        await asyncio.wait_for(upkeep.store_summaries(), 2)

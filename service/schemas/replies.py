@@ -1,0 +1,154 @@
+"""Documents the replies. Routes encode plain dicts, and tests hold them to these shapes."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from service.schemas.config import InstanceConfig
+from service.schemas.requests import ElementFields
+
+
+class Problem(BaseModel):
+    """An error, as RFC 9457 has it."""
+
+    type: str
+    title: str
+    status: int
+    code: str = Field(description="Stable, for programs.")
+    detail: str = Field(description="The cause, and where it lies.")
+    event: int | None = Field(default=None, description="The event's number in its batch, from 1.")
+    line: int | None = None
+    id: str | None = None
+    field: str | None = None
+    limit: str | None = Field(default=None, description="The setting whose limit was passed.")
+    suitable: list[str] | None = Field(default=None, description="The solvers that fit.")
+
+
+class Written(BaseModel):
+    """A write that is durable and applied."""
+
+    version: int
+    inserted: int
+    replaced: int
+    deleted: int
+    missing: int = Field(description="Deletes of ids that were not live.")
+    expired: int = Field(description="Elements that left the window.")
+    value: float
+    upper_bound: float
+    added: list[str] = Field(description="Ids that entered the solution.")
+    removed: list[str] = Field(description="Ids that left it.")
+
+
+class MayBeStale(BaseModel):
+    stale: bool = Field(
+        default=False, description="Present, and true, if Redis could not confirm that this is the latest."
+    )
+
+
+class Numbers(MayBeStale):
+    version: int
+    value: float
+    upper_bound: float = Field(description="No feasible set of the live elements is worth more.")
+    certified_ratio: float = Field(description="`value / upper_bound`.")
+    guarantee: float | None = Field(description="The share of the optimum that the algorithm always reaches.")
+    live: int
+    size: int
+    audience: int | None = Field(default=None, description="The audience's size, under facility location.")
+
+
+class Member(BaseModel):
+    id: str
+    gain: float = Field(description="What it adds to the members before it.")
+    meta: dict[str, Any] | None = None
+    slot: str | None = Field(default=None, description="Under `transversal`.")
+    represents: float | None = Field(default=None, description="Under facility location: how many it serves best.")
+
+
+class Solution(Numbers):
+    ids: list[str]
+    members: list[Member] | None = Field(default=None, description="With `include=members`. Best first.")
+
+
+class Instance(Numbers):
+    name: str
+    config: InstanceConfig
+
+
+class InstanceRow(BaseModel):
+    """The numbers are those at `version`, which may lag if another node holds the instance."""
+
+    name: str
+    loaded: bool = Field(description="Whether it is in this node's memory.")
+    objective: str | None = None
+    constraint: str | None = None
+    version: int | None = None
+    live: int | None = None
+    size: int | None = None
+    value: float | None = None
+    upper_bound: float | None = None
+    error: str | None = Field(default=None, description="In place of the numbers, if they cannot be read.")
+
+
+class Instances(BaseModel):
+    instances: list[InstanceRow]
+
+
+class Element(ElementFields):
+    id: str
+
+
+class Explained(Element, MayBeStale):
+    """An element, and why it is in or out."""
+
+    version: int
+    selected: bool
+    gain: float = Field(description="What the solution would lose without it, or gain with it.")
+    reason: str
+    blocked_by: list[str] = Field(description="Members in its way.")
+
+
+class Page(MayBeStale):
+    version: int
+    elements: list[Element]
+    next_cursor: str | None = Field(description="Pass it as `cursor`. Null on the last page.")
+
+
+class Evaluation(MayBeStale):
+    version: int
+    value: float
+    feasible: bool
+
+
+class Structure(MayBeStale):
+    """The other fields depend on the algorithm."""
+
+    model_config = ConfigDict(extra="allow")
+
+    version: int
+
+
+class JobResult(BaseModel):
+    ids: list[str]
+    value: float
+    version: int = Field(description="The version that was solved. `ids` and `value` refer to it.")
+    oracle_calls: int
+    adopted: bool
+    adopted_version: int | None = Field(description="The version that first served the result.")
+
+
+class Job(BaseModel):
+    id: str
+    status: Literal["running", "done", "failed", "cancelled", "interrupted"]
+    progress: float = Field(ge=0, le=1)
+    solver: str
+    epsilon: float
+    seed: int
+    adopt: bool
+    result: JobResult | None
+    error: str | None
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+    release: str
+    compiled: bool

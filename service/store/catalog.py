@@ -1,0 +1,116 @@
+"""Which instances exist: creating, describing, listing and dropping them."""
+
+import secrets
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from service.errors import InstanceNotFound, OutcomeUnknown, ReplyLost, StoreError, TooLarge, Unreadable
+from service.store.connection import Connection, Script
+from service.store.records import (
+    FORMAT,
+    NAMES,
+    Keys,
+    Manifest,
+    Position,
+    Summary,
+    Versioned,
+    require_known,
+    seal,
+    unseal,
+)
+
+ENROL = Script("""
+if redis.call('SISMEMBER', KEYS[1], ARGV[1]) == 1 then return 1 end
+if redis.call('SCARD', KEYS[1]) >= tonumber(ARGV[2]) then return 0 end
+return redis.call('SADD', KEYS[1], ARGV[1])
+""")
+CREATE = Script("""
+if redis.call('EXISTS', unpack(KEYS)) > 0 then return 0 end
+redis.call('HSET', KEYS[1], unpack(ARGV))
+return 1
+""")
+DESCRIBE = Script("""
+if redis.call('EXISTS', unpack(KEYS)) == 0 then return false end
+return redis.call('HMGET', KEYS[1], unpack(ARGV))
+""")
+SUMMARIZE = Script("""
+if redis.call('HGET', KEYS[1], 'incarnation') == ARGV[1] then redis.call('HSET', KEYS[1], 'summary', ARGV[2]) end
+""")
+
+
+class Description(NamedTuple):
+    """All that is needed to start loading. Without a manifest, the log begins at version 1."""
+
+    incarnation: str
+    config: bytes
+    engine: str
+    manifest: Manifest | None
+
+
+class Catalog:
+    """The set of names lies in another cluster slot than any instance, so the two cannot change together.
+
+    A name is therefore added both before and after its instance is made, and put back if its instance exists after
+    a drop. The set may hold a name too many, which listings skip.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._redis = connection
+
+    async def create(self, name: str, config: dict[str, Any], engine: str, summary: Summary, limit: int) -> bool:
+        """False if the name is taken."""
+        if not await self._redis.run(ENROL, [NAMES], name, limit):
+            raise TooLarge(f"there are already {limit:,} instances, which is the limit", limit="max_instances")
+        start = Position(secrets.token_hex(8), 0, "0")
+        fields = ("format", FORMAT, "incarnation", start.incarnation, "head", str(start), "engine", engine)
+        try:
+            created = await self._redis.run(
+                CREATE, Keys.of(name), *fields, "config", seal(config), "summary", seal(summary)
+            )
+        except ReplyLost:
+            raise OutcomeUnknown("Redis was lost while creating the instance: repeat the request") from None
+        with suppress(StoreError):
+            await self._redis.call("SADD", NAMES, name)
+        return bool(created)
+
+    async def drop(self, name: str) -> bool:
+        """False if there was nothing to drop."""
+        keys = Keys.of(name)
+        try:
+            dropped = await self._redis.call("UNLINK", *keys)
+        except ReplyLost:
+            raise OutcomeUnknown("Redis was lost while dropping the instance: repeat the request") from None
+        with suppress(StoreError):
+            await self._redis.call("SREM", NAMES, name)
+            if await self._redis.call("EXISTS", keys.meta):
+                await self._redis.call("SADD", NAMES, name)
+        return bool(dropped)
+
+    async def describe(self, name: str) -> Description:
+        fields = await self._redis.run(DESCRIBE, Keys.of(name), "format", "incarnation", "config", "engine", "snapshot")
+        if fields is None:
+            raise InstanceNotFound(name)
+        format, incarnation, config, engine, snapshot = fields
+        if not (format or b"").isdigit():
+            raise Unreadable("its format number is missing")
+        require_known(int(format))
+        if None in (incarnation, config, engine):
+            raise Unreadable("its description is incomplete")
+        manifest = None
+        if snapshot is not None:
+            require_known(unseal(snapshot, Versioned, "its snapshot's manifest").format)
+            manifest = unseal(snapshot, Manifest, "its snapshot's manifest")
+        return Description(incarnation.decode(errors="replace"), config, engine.decode(errors="replace"), manifest)
+
+    async def names(self) -> list[str]:
+        return sorted(name.decode() for name in await self._redis.call("SMEMBERS", NAMES))
+
+    async def glance(self, name: str) -> tuple[Position, Summary]:
+        """The head and the stored summary, which cost little however large the instance is."""
+        fields = await self._redis.run(DESCRIBE, Keys.of(name), "head", "summary")
+        if fields is None:
+            raise InstanceNotFound(name)
+        return Position.parse(fields[0]), unseal(fields[1], Summary, "its summary")
+
+    async def summarize(self, name: str, incarnation: str, summary: Summary) -> None:
+        await self._redis.run(SUMMARIZE, [Keys.of(name).meta], incarnation, seal(summary))

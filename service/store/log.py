@@ -1,0 +1,101 @@
+"""An instance's log: a Redis stream whose entry ids are versions, and a head that every append must name."""
+
+import asyncio
+import time
+from typing import NamedTuple
+
+from service import metrics
+from service.errors import OutcomeUnknown, ReplyLost, StoreError
+from service.store.connection import Argument, Connection, Script
+from service.store.records import Keys, Position
+
+# After a lost reply, the append is tried again at these intervals: enough for a server that restarts at once.
+PAUSES = (0, 0.05, 0.2, 0.75)
+APPENDED, OVERTAKEN, UNTRACEABLE = 1, 0, -1
+
+APPEND = Script("""
+local expected, new, first, parent, stamp = ARGV[1], ARGV[2], tonumber(ARGV[3]), ARGV[4], ARGV[5]
+local head = redis.call('HGET', KEYS[1], 'head')
+if head ~= expected then
+  if head == new then return 1 end
+  local id = string.format('%d-0', first)
+  local found = redis.call('XRANGE', KEYS[2], id, id)[1]
+  if not found then return -1 end
+  return found[2][4] == stamp and 1 or 0
+end
+for i = 6, #ARGV do
+  redis.call('XADD', KEYS[2], string.format('%d-0', first + i - 6), 'parent', parent, 'stamp', stamp, 'entry', ARGV[i])
+  parent = stamp
+end
+redis.call('HSET', KEYS[1], 'head', new)
+return 1
+""")
+READ = Script("""
+local reply, bytes = {redis.call('HGET', KEYS[1], 'head')}, 0
+for version = tonumber(ARGV[1]), tonumber(ARGV[1]) + 999 do
+  local id = string.format('%d-0', version)
+  local found = redis.call('XRANGE', KEYS[2], id, id)[1]
+  if not found then break end
+  local fields = found[2]
+  reply[#reply + 1] = {fields[2] or '', fields[4] or '', fields[6] or ''}
+  bytes = bytes + #(fields[6] or '')
+  if bytes > 2 ^ 21 then break end
+end
+return reply
+""")
+
+
+class Stretch(NamedTuple):
+    """The log's head, and some sealed entries that follow on from the position asked for."""
+
+    head: Position | None
+    entries: list[tuple[Position, bytes]]
+
+
+class Log:
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._redis = connection
+        self._keys = Keys.of(name)[:2]
+
+    async def head(self) -> Position | None:
+        head = await self._redis.call("HGET", self._keys[0], "head")
+        return None if head is None else Position.parse(head)
+
+    async def read(self, after: Position) -> Stretch:
+        """Gives no entries if those after `after` are trimmed, or belong to another history."""
+        text, *found = await self._redis.run(READ, self._keys, after.version + 1)
+        stretch = Stretch(None if text is None else Position.parse(text), [])
+        if stretch.head is not None and stretch.head.incarnation == after.incarnation:
+            for parent, stamp, sealed in found:
+                if parent != after.stamp.encode():
+                    break
+                after = Position(after.incarnation, after.version + 1, stamp.decode(errors="replace"))
+                stretch.entries.append((after, sealed))
+        return stretch
+
+    async def append(self, head: Position, new: Position, entries: list[bytes]) -> bool:
+        """Appends all the entries, once, or none of them and gives False because `head` is no longer the head."""
+        arguments: tuple[Argument, ...] = (str(head), str(new), head.version + 1, head.stamp, new.stamp, *entries)
+        start = time.perf_counter()
+        try:
+            verdict = await self._redis.run(APPEND, self._keys, *arguments)
+        except ReplyLost:
+            verdict = await self._find_out(arguments)
+        metrics.APPENDS.observe(time.perf_counter() - start)
+        return bool(verdict == APPENDED)
+
+    async def _find_out(self, arguments: tuple[Argument, ...]) -> int:
+        """Sends the append again. The script knows its own earlier work by the stamp."""
+        deadline = time.monotonic() + sum(PAUSES)
+        for pause in PAUSES:
+            await asyncio.sleep(pause)
+            try:
+                verdict: int = await self._redis.run(APPEND, self._keys, *arguments)
+            except StoreError:
+                if time.monotonic() < deadline:
+                    continue
+                break
+            if verdict == UNTRACEABLE:
+                break
+            return verdict
+        raise OutcomeUnknown("Redis was lost in the middle of this write: repeat it with the same Idempotency-Key")

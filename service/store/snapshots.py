@@ -1,0 +1,88 @@
+"""Stores snapshots a chunk at a time. One script makes a whole snapshot current and trims the log behind it."""
+
+import secrets
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import suppress
+
+from service.errors import StoreError
+from service.store.connection import Connection, Script
+from service.store.records import FORMAT, Keys, Manifest, Position, seal
+
+PUT = Script("""
+local meta = redis.call('HMGET', KEYS[1], 'incarnation', 'snapshot_version')
+if meta[1] ~= ARGV[1] or tonumber(meta[2] or 0) >= tonumber(ARGV[2]) then return 0 end
+redis.call('HSET', KEYS[3], ARGV[3], ARGV[4])
+return 1
+""")
+COMMIT = Script("""
+local position, version, stamp, id, count, manifest, format, engine, replaces = unpack(ARGV)
+local head = redis.call('HGET', KEYS[1], 'head')
+if replaces ~= '' then
+  if head ~= replaces then return 0 end
+else
+  local found = redis.call('XRANGE', KEYS[2], version .. '-0', version .. '-0')[1]
+  if not found or found[2][4] ~= stamp then return 0 end
+end
+local own, outdated = 0, {}
+for _, field in ipairs(redis.call('HKEYS', KEYS[3])) do
+  local its_version, its_id = string.match(field, '^(%d+):(%x+):')
+  if its_id == id then
+    own = own + 1
+  elseif tonumber(its_version or 0) <= tonumber(version) then
+    outdated[#outdated + 1] = field
+  end
+end
+if own ~= tonumber(count) then return 0 end
+redis.call('XTRIM', KEYS[2], 'MINID', version .. '-1')
+redis.call('HSET', KEYS[1], 'snapshot', manifest, 'snapshot_version', version, 'format', format, 'engine', engine)
+if replaces ~= '' then redis.call('HSET', KEYS[1], 'head', position) end
+for _, field in ipairs(outdated) do redis.call('HDEL', KEYS[3], field) end
+return 1
+""")
+
+
+class Snapshots:
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._redis = connection
+        self._keys = Keys.of(name)[:3]
+
+    async def save(
+        self, position: Position, chunks: AsyncIterator[bytes], engine: str, replaces: Position | None = None
+    ) -> bool:
+        """False if the snapshot is no longer wanted: another node stored one as new, or history went another way.
+
+        `position` is that of a log entry, unless the snapshot `replaces` the head and so is a new version itself.
+        """
+        manifest = Manifest(FORMAT, secrets.token_hex(8), position, 0)
+        try:
+            async for chunk in chunks:
+                manifest.chunks += 1
+                field = _field(manifest, manifest.chunks - 1)
+                if not await self._redis.run(PUT, self._keys, position.incarnation, position.version, field, chunk):
+                    await self._discard(manifest)
+                    return False
+        except StoreError:
+            await self._discard(manifest)
+            raise
+        # If this reply is lost the chunks must stay, as they may be current. Otherwise the next commit removes them.
+        about = (str(position), position.version, position.stamp, manifest.id, manifest.chunks, seal(manifest))
+        if await self._redis.run(COMMIT, self._keys, *about, FORMAT, engine, str(replaces or "")):
+            return True
+        await self._discard(manifest)
+        return False
+
+    async def fetch(self, manifest: Manifest) -> deque[bytes | None]:
+        """A chunk is None if it was lost, or if a newer snapshot has replaced this one meanwhile."""
+        chunks: deque[bytes | None] = deque()
+        for number in range(manifest.chunks):
+            chunks.append(await self._redis.call("HGET", self._keys[2], _field(manifest, number)))
+        return chunks
+
+    async def _discard(self, manifest: Manifest) -> None:
+        with suppress(StoreError):
+            await self._redis.call("HDEL", self._keys[2], *(_field(manifest, n) for n in range(manifest.chunks)))
+
+
+def _field(manifest: Manifest, number: int) -> str:
+    return f"{manifest.position.version}:{manifest.id}:{number}"

@@ -1,0 +1,74 @@
+import pytest
+
+from tests.service.helpers import MODULAR, churn, create, delete, insert, ok, refused
+
+META = {"title": "<b>é</b>", "none": None, "big": 2**80 + 1, "list": [0.1, -0.0, 1e300, True, {"": []}]}
+
+
+def test_the_etag_follows_the_version(node):
+    api = create(node, MODULAR)
+    etag = api.get("/solution").headers["etag"]
+    assert api.get("/solution", headers={"If-None-Match": f'"other", W/{etag}'}).status_code == 304
+    assert api.get("/solution?include=members", headers={"If-None-Match": etag}).status_code == 200
+    api.send(insert("a"))
+    assert ok(api.get("/solution", headers={"If-None-Match": etag}))["ids"] == ["a"]
+
+
+def test_members_come_best_first_with_their_meta(node):
+    api = create(node)
+    api.send(insert("small", covers=[9]), insert("large", covers=[1, 2, 3], meta=META))
+    solution = api.solution(include="members")
+    assert [(member["id"], member["gain"]) for member in solution["members"]] == [("large", 3), ("small", 1)]
+    assert solution.pop("members")[0]["meta"] == META
+    assert solution == api.solution()
+    refused(api.get("/solution?include=all"), 422, "invalid_request")
+
+
+def test_an_element_says_what_blocks_it(node):
+    api = create(node, MODULAR, constraint={"type": "partition", "default_limit": 1})
+    api.send(insert("in", weight=9, group="g"), insert("out", weight=1, group="g"))
+    expected = {"id": "out", "group": "g", "selected": False, "gain": 1, "blocked_by": ["in"], "version": 1}
+    assert ok(api.get("/elements/out")).items() >= expected.items()
+
+
+def test_evaluate_judges_any_live_set(node):
+    api = create(node, MODULAR)
+    api.send(*(insert(n, weight=n) for n in (1, 2, 4)))
+    assert ok(api.post("/evaluate", json={"ids": [1, "1", "4"]})) == {"value": 5, "feasible": True, "version": 1}
+    assert ok(api.post("/evaluate", json={"ids": [1, 2, 4]})) == {"value": 7, "feasible": False, "version": 1}
+    assert refused(api.post("/evaluate", json={"ids": ["x"]}), 404, "element_not_found")["id"] == "x"
+    refused(api.post("/evaluate", json={"ids": "1"}), 422, "invalid_request")
+
+
+def test_pages_go_on_across_deletes_and_checkpoints(node):
+    api = create(node, MODULAR)
+    api.send(*(insert(n) for n in range(10)))
+    first = ok(api.get("/elements?limit=4"))
+    api.send(delete(3), delete(4))
+    ok(api.post("/snapshot"))
+    rest = ok(api.get("/elements", params={"cursor": first["next_cursor"]}))
+    assert [element["id"] for element in first["elements"] + rest["elements"]] == list("012356789")
+    assert rest["next_cursor"] is None
+
+
+@pytest.mark.parametrize("query", ["limit=0", "limit=10001", "cursor=x", "cursor=" + "9" * 30])
+def test_bad_page_parameters_are_refused(server, query):
+    assert refused(create(server).get("/elements?" + query), 422, "invalid_request")["field"] == query.split("=")[0]
+
+
+def test_an_export_imports_again(node):
+    source, copy = create(node), create(node)
+    source.send(*churn(0, 3000, ids=1500), insert("pin", covers={"x": 0.5}, pinned=True, meta=META))
+    exported = source.get("/export")
+    reply = ok(
+        copy.post("/events", content=exported.content, headers={"Content-Type": exported.headers["content-type"]})
+    )
+    assert reply["inserted"] == source.solution()["live"] > 500
+    assert copy.export() == source.export()
+    assert copy.export()[-1]["meta"] == META
+
+
+def test_structure_counts_work(node):
+    api = create(node)
+    api.send(*churn(0, 100))
+    assert ok(api.get("/structure"))["oracle_calls"] > 0
