@@ -94,6 +94,17 @@ def option_amount(value: Any, option: str) -> float:
         raise InvalidConfig(option, error.reason) from None
 
 
+def option_count(value: Any, option: str) -> int:
+    """A limit or a capacity in the config. One that no set could reach is lowered to fit 32 bits."""
+    if type(value) is not int or value < 0:
+        raise InvalidConfig(option, f"expected a whole number, 0 or more, got {shown(value)}")
+    return min(value, 2**31 - 1)
+
+
+def option_counts(value: Any, option: str) -> dict[str, int]:
+    return {str(name): option_count(count, option) for name, count in (value or {}).items()}
+
+
 def option_amounts(value: Any, option: str) -> dict[str, float]:
     try:
         return read_amounts(value or {}, option, LARGEST_AMOUNT)
