@@ -1,0 +1,227 @@
+"""The graphic matroid: the edges hold no cycle.
+
+An independent set's operations take amortised O(log n), and a filler's nearly O(1). The basis's take amortised
+O(log n), except that deleting a member takes amortised O((1 + h) log n), where h counts the outsiders that lie within
+the smaller of the two trees it leaves and are no lighter than its heir. h is about constant where most edges leave
+any small set of vertices. It nears the number of edges when two dense halves hang together by a bridge or by light
+edges alone. No operation walks the forest.
+"""
+
+from typing import Any
+
+from algorithms import libm
+from algorithms.constraints.base import Basis, Constraint, Filler, Independent
+from algorithms.constraints.capped_basis import CappedBasis
+from algorithms.fields import read_edge
+from algorithms.structures.arrays import IntList
+from algorithms.structures.euler_tour import EulerTours
+from algorithms.structures.heaps import Heaps
+from algorithms.structures.incidence import Incidence
+from algorithms.structures.link_cut import LinkCut
+from algorithms.structures.names import Names
+from algorithms.structures.union_find import UnionFind
+
+MOST_PORTS = 256  # a tree with more vertices is too dear to list as openings
+
+
+class Graphic(Constraint):
+    def __init__(self, k: int | None = None) -> None:
+        super().__init__("edge", k=k)
+        self.names = Names()
+        self.ends = IntList()  # a slot's two vertices are at 2 slot and 2 slot + 1
+
+    def read(self, element: dict[str, Any]) -> Any:
+        return read_edge(element)
+
+    def store(self, payload: Any) -> None:
+        for name in payload:
+            self.ends.push(self.names.number(name))
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        element["edge"] = [self.names.names[self.ends.data[2 * slot]], self.names.names[self.ends.data[2 * slot + 1]]]
+
+    def footprint(self) -> int:
+        return 700 * len(self.names.names) + 40 * self.ends.size
+
+    def independent(self) -> Independent:
+        return Forest(self)
+
+    def filler(self) -> Filler:
+        return ForestFiller(self)
+
+    def basis(self) -> Basis:
+        return ForestBasis(self)
+
+    def ports(self, slot: int, ports: IntList) -> None:
+        if self.ends.data[2 * slot] != self.ends.data[2 * slot + 1]:
+            ports.push(self.ends.data[2 * slot])
+            ports.push(self.ends.data[2 * slot + 1])
+
+
+class Forest(Independent):
+    """A newcomer's circuit is the path between its ends."""
+
+    def __init__(self, graphic: Graphic) -> None:
+        super().__init__(graphic)
+        self.ends = graphic.ends
+        self.paths = LinkCut()
+        self.neighbours = Incidence()  # by vertex: its members, each tagged with its other end
+        self.origins = IntList()
+
+    def _fits(self, slot: int) -> bool:
+        return not self._is_loop(slot) and self._lightest(slot) < 0
+
+    def _cheapest(self, slot: int) -> float:
+        if self._is_loop(slot):
+            return libm.inf
+        self.evicted = self._lightest(slot)
+        return self.keys.key(self.evicted) if self.evicted >= 0 else 0.0
+
+    def _replaces(self, slot: int, member: int) -> bool:
+        if self._is_loop(slot):
+            return False
+        one, other = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+        return self._lightest(slot) < 0 or self.paths.between(member, one, other)
+
+    def _add(self, slot: int, key: float) -> None:
+        one, other = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+        self.paths.link(slot, one, other, key)
+        self.neighbours.link(one, slot, other)
+        self.neighbours.link(other, slot, one)
+        self.meter.spend(40 + self.paths.drain())
+
+    def _remove(self, member: int) -> None:
+        self.paths.cut(member, self.ends.data[2 * member], self.ends.data[2 * member + 1])
+        self.neighbours.unlink(member)
+        self.meter.spend(20 + self.paths.drain())
+
+    def _rekey(self, member: int, key: float) -> None:
+        self.paths.rekey(member, key)
+        self.meter.spend(self.paths.drain())
+
+    def _openings(self, removed: int, ports: IntList) -> bool:
+        """Whatever has come to fit has an end in each of the two trees, so either will do. It looks for a small one."""
+        most = 1
+        while most <= MOST_PORTS:
+            for end in range(2 * removed, 2 * removed + 2):
+                if self._list_tree(self.ends.data[end], most, ports):
+                    return True
+            most *= 4
+        return False
+
+    def _lightest(self, slot: int) -> int:
+        one, other = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+        if not self.neighbours.count(one) or not self.neighbours.count(other):
+            return -1
+        lightest = self.paths.lightest(one, other)
+        self.meter.spend(self.paths.drain())
+        return lightest
+
+    def _is_loop(self, slot: int) -> bool:
+        return self.ends.data[2 * slot] == self.ends.data[2 * slot + 1]
+
+    def _list_tree(self, root: int, most: int, vertices: IntList) -> bool:
+        """Appends the vertices of the root's tree, unless there are more than `most`."""
+        start, index, neighbours = vertices.size, 0, self.neighbours
+        vertices.push(root)
+        self.origins.size = 0
+        self.origins.push(-1)
+        while index < self.origins.size:
+            vertex, origin = vertices.data[start + index], self.origins.data[index]
+            if self.origins.size + neighbours.count(vertex) - (origin >= 0) > most:
+                vertices.size = start
+                break
+            node = neighbours.first(vertex)
+            for _ in range(neighbours.count(vertex)):
+                if neighbours.tag[node] != origin:
+                    vertices.push(neighbours.tag[node])
+                    self.origins.push(vertex)
+                node = neighbours.after[node]
+            index += 1
+        self.meter.spend(15 * self.origins.size)
+        return vertices.size > start
+
+
+class ForestFiller(Filler):
+    def __init__(self, graphic: Graphic) -> None:
+        super().__init__(graphic)
+        self.ends = graphic.ends
+        self.trees = UnionFind()
+
+    def _fits(self, slot: int) -> bool:
+        self.meter.spend(15)
+        return self.trees.find(self.ends.data[2 * slot]) != self.trees.find(self.ends.data[2 * slot + 1])
+
+    def _add(self, slot: int) -> None:
+        self.trees.unite(self.ends.data[2 * slot], self.ends.data[2 * slot + 1])
+
+    def _clear(self) -> None:
+        for index in range(self.taken.size):
+            self.trees.reset(self.ends.data[2 * self.taken.data[index]])
+            self.trees.reset(self.ends.data[2 * self.taken.data[index] + 1])
+
+
+class ForestBasis(CappedBasis):
+    """A maximum spanning forest. Each vertex has a heap of its outsiders' ends, and scores the price of the best.
+
+    So the outsiders that touch a tree can be drawn heaviest first, and the first that leaves it is the heir.
+    """
+
+    def __init__(self, graphic: Graphic) -> None:
+        super().__init__(graphic)
+        self.ends = graphic.ends
+        self.passed = IntList()
+        self._reset()
+
+    def _reset(self) -> None:
+        CappedBasis._reset(self)
+        self.tours = EulerTours()
+        self.outsiders = Heaps()
+
+    def _shelve(self, slot: int) -> None:
+        if self.ends.data[2 * slot] != self.ends.data[2 * slot + 1]:
+            for end in range(2 * slot, 2 * slot + 2):
+                self._file(end)
+
+    def _unshelve(self, slot: int) -> None:
+        if self.ends.data[2 * slot] != self.ends.data[2 * slot + 1]:
+            for end in range(2 * slot, 2 * slot + 2):
+                self._unfile(end)
+
+    def _moved(self, slot: int) -> None:
+        if self.inside.members.has(slot):
+            self.tours.link(slot, self.ends.data[2 * slot], self.ends.data[2 * slot + 1])
+        else:
+            self.tours.cut(slot)
+        self.meter.spend(self.tours.drain())
+
+    def _heir(self, removed: int) -> int:
+        one, other = self.ends.data[2 * removed], self.ends.data[2 * removed + 1]
+        heir, side = -1, self.tours.top(one if self.tours.size(one) <= self.tours.size(other) else other)
+        while side >= 0:
+            end = self.outsiders.top(side)
+            if not self.tours.connected(self.ends.data[end ^ 1], side):
+                heir = end >> 1
+                break
+            self._unfile(end)
+            self.passed.push(end)
+            side = self.tours.top(side)
+        while self.passed.size:
+            self._file(self.passed.pop())
+        return heir
+
+    def _file(self, end: int) -> None:
+        vertex = self.ends.data[end]
+        self.outsiders.push(vertex, end, -self.prices[end >> 1])
+        if self.outsiders.top(vertex) == end:
+            self.tours.score(vertex, self.prices[end >> 1])
+        self.meter.spend(20 + self.tours.drain())
+
+    def _unfile(self, end: int) -> None:
+        vertex = self.ends.data[end]
+        was_best = self.outsiders.top(vertex) == end
+        self.outsiders.remove(vertex, end)
+        if was_best:
+            best = self.outsiders.top(vertex)
+            self.tours.score(vertex, self.prices[best >> 1] if best >= 0 else 0.0)
+        self.meter.spend(40 + self.tours.drain())

@@ -1,0 +1,69 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.constraints.base cimport Basis, Constraint, Filler, Independent
+from algorithms.constraints.exchange_basis cimport ExchangeBasis
+from algorithms.fields cimport read_names, required
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.limit_tree cimport LimitTree
+from algorithms.structures.names cimport Names
+
+
+cdef class Laminar(Constraint):
+    cdef public IntList parents, limits, depths, nodes
+    cdef IntList jumps, paths, prefix_nodes, lengths
+    cdef Names prefixes
+    cdef dict named
+    cdef list depth_limits
+
+    cpdef read(self, dict element)
+    cpdef void store(self, payload)
+    @cython.locals(prefix=int)
+    cpdef void describe(self, int slot, dict element, bint packed)
+    cpdef Independent independent(self)
+    cpdef Filler filler(self)
+    cpdef Basis basis(self)
+    cpdef void ports(self, int slot, IntList ports)
+    cpdef LimitTree tree(self, bint gated)
+    cpdef bint holds(self, int node, int slot) noexcept
+    @cython.locals(prefix=int)
+    cdef int _prefix(self, list path) except -1
+    @cython.locals(shorter=int, limit=int)
+    cdef void _place(self, int prefix)
+    @cython.locals(even=bint)
+    cdef int _add_node(self, int parent, int limit) except -1
+
+
+cdef class LaminarSet(Independent):
+    cdef Laminar laminar
+    cdef IntList nodes
+    cdef LimitTree tree
+
+    cpdef bint _fits(self, int slot) except -1
+    cpdef double _cheapest(self, int slot) except? -1
+    cpdef bint _replaces(self, int slot, int member) except -1
+    cpdef void _add(self, int slot, double key)
+    cpdef void _remove(self, int member)
+    cpdef void _rekey(self, int member, double key)
+    cpdef bint _openings(self, int removed, IntList ports) except -1
+    cdef int _blocker(self, int slot) except -1
+
+
+cdef class LaminarFiller(Filler):
+    cdef IntList nodes
+    cdef LimitTree tree
+
+    cpdef bint _fits(self, int slot) except -1
+    cpdef void _add(self, int slot)
+    cpdef void _clear(self)
+
+
+cdef class LaminarBasis(ExchangeBasis):
+    cdef Laminar laminar
+    cdef LimitTree outsiders
+
+    cpdef void _reset(self)
+    cpdef void _shelve(self, int slot)
+    cpdef void _unshelve(self, int slot)
+    cpdef void _moved(self, int slot)
+    cpdef int _heir(self, int removed) except -2

@@ -1,0 +1,152 @@
+"""The linear matroid: the columns are independent modulo a prime, which is at most 2^31 - 1.
+
+With r members and columns of w entries, a test, a cheapest swap, an add and a remove each take O(r w) at worst, and a
+set holds up to 2 r w integers (see Echelon). So it suits ranks up to some hundreds, or more if columns are sparse.
+Deleting a member of the basis may test every outsider (see ScanBasis).
+"""
+
+from math import isqrt
+from typing import Any
+
+from algorithms import libm
+from algorithms.constraints.base import Basis, Constraint, Filler, Independent
+from algorithms.constraints.scan_basis import ScanBasis
+from algorithms.errors import InvalidConfig, InvalidEvent
+from algorithms.fields import required, shown
+from algorithms.structures.arrays import IntList
+from algorithms.structures.echelon import LARGEST_PRIME, Echelon
+
+MOST_PORTS = 16  # a column's ports are the places of its entries that are not 0, plus one, if there are so few
+DENSE = 0  # the one port of any other column
+
+
+class Linear(Constraint):
+    def __init__(self, prime: int = LARGEST_PRIME, k: int | None = None) -> None:
+        super().__init__("column", k=k)
+        if type(prime) is int and prime > LARGEST_PRIME:
+            raise InvalidConfig("constraint.prime", f"the largest supported is {LARGEST_PRIME}, got {shown(prime)}")
+        if type(prime) is not int or prime < 2 or any(prime % factor == 0 for factor in range(2, isqrt(prime) + 1)):
+            raise InvalidConfig("constraint.prime", f"{shown(prime)} is not a prime number")
+        self.prime = prime
+        self.length = 0  # of every column
+        self.entries = IntList()  # column after column: as given if above -prime and below prime, else as residues
+
+    def read(self, element: dict[str, Any]) -> Any:
+        column = required(element, "column")
+        if type(column) is not list:
+            raise InvalidEvent("column", f"expected a list of integers, got {shown(column)}")
+        if not column:
+            raise InvalidEvent("column", "must not be empty")
+        for entry in column:
+            if type(entry) is not int:
+                raise InvalidEvent("column", f"expected integers, got {shown(entry)}")
+        return [entry if -self.prime < entry < self.prime else entry % self.prime for entry in column]
+
+    def width(self, payload: Any) -> int:
+        return len(payload)
+
+    def store(self, payload: Any) -> None:
+        self.length = len(payload)
+        for entry in payload:
+            self.entries.push(entry)
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        element["column"] = [self.entries.data[slot * self.length + index] for index in range(self.length)]
+
+    def footprint(self) -> int:
+        return 4 * self.entries.size
+
+    def independent(self) -> Independent:
+        return LinearSet(self)
+
+    def filler(self) -> Filler:
+        return LinearFiller(self)
+
+    def basis(self) -> Basis:
+        return ScanBasis(self)
+
+    def ports(self, slot: int, ports: IntList) -> None:
+        start = ports.size
+        for index in range(self.length):
+            if self.entries.data[slot * self.length + index]:
+                ports.push(index + 1)
+        if ports.size - start > MOST_PORTS:
+            ports.size = start
+            ports.push(DENSE)
+
+    def is_outside(self, span: Echelon, slot: int) -> bool:
+        """A span may be made before any column has given the length, so it is set up here."""
+        if span.width != self.length:
+            span.reset(self.length, self.k)
+        return span.is_outside(slot)
+
+
+class LinearSet(Independent):
+    """A newcomer's circuit is the members that it is a combination of."""
+
+    def __init__(self, linear: Linear) -> None:
+        super().__init__(linear)
+        self.linear = linear
+        self.span = Echelon(linear.entries, linear.prime)
+        self.witnesses = IntList()  # of the last removal
+
+    def _fits(self, slot: int) -> bool:
+        fits = self.linear.is_outside(self.span, slot)
+        self.meter.spend(self.span.drain())
+        return fits
+
+    def _cheapest(self, slot: int) -> float:
+        if self._fits(slot):
+            return 0.0
+        cost, members = libm.inf, self.members.items
+        if members.size and self.span.needs(slot, self.keys.top(0)):
+            self.evicted = self.keys.top(0)
+            return self.keys.key(self.evicted)
+        for index in range(members.size):
+            member = members.data[index]
+            if (self.evicted < 0 or self.keys.key(member) < cost) and self.span.needs(slot, member):
+                self.evicted, cost = member, self.keys.key(member)
+        self.meter.spend(3 * members.size + self.span.drain())
+        return cost
+
+    def _replaces(self, slot: int, member: int) -> bool:
+        return self._fits(slot) or self.span.needs(slot, member)
+
+    def _add(self, slot: int, key: float) -> None:
+        self.linear.is_outside(self.span, slot)
+        self.span.add(slot)
+        self.meter.spend(self.span.drain())
+
+    def _remove(self, member: int) -> None:
+        self.witnesses.size = 0
+        self.span.remove(member, self.witnesses)
+        self.meter.spend(self.span.drain())
+
+    def _openings(self, removed: int, ports: IntList) -> bool:
+        ports.push(DENSE)
+        for index in range(self.witnesses.size):
+            ports.push(self.witnesses.data[index] + 1)
+        return True
+
+
+class LinearFiller(Filler):
+    def __init__(self, linear: Linear) -> None:
+        super().__init__(linear)
+        self.linear = linear
+        self.span = Echelon(linear.entries, linear.prime)
+
+    def full(self) -> bool:
+        return self.taken.size >= self.k or 0 < self.linear.length <= self.taken.size
+
+    def _fits(self, slot: int) -> bool:
+        fits = self.linear.is_outside(self.span, slot)
+        self.meter.spend(self.span.drain())
+        return fits
+
+    def _add(self, slot: int) -> None:
+        self.linear.is_outside(self.span, slot)
+        self.span.add(slot)
+        self.meter.spend(self.span.drain())
+
+    def _clear(self) -> None:
+        self.span.reset(self.linear.length, self.linear.k)

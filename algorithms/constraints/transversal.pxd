@@ -1,0 +1,62 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.constraints.base cimport Basis, Constraint, Filler, Independent
+from algorithms.constraints.capped_basis cimport CappedBasis
+from algorithms.fields cimport read_names, required
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.assignment cimport Assignment
+from algorithms.structures.heaps cimport Heaps
+from algorithms.structures.sparse_rows cimport SparseRows
+
+cdef int MOST_PORTS
+
+
+cdef class Transversal(Constraint):
+    cdef public SparseRows rows
+    cdef public FloatList capacities
+
+    cpdef read(self, dict element)
+    cpdef void store(self, payload)
+    cpdef void describe(self, int slot, dict element, bint packed)
+    cpdef Independent independent(self)
+    cpdef Filler filler(self)
+    cpdef Basis basis(self)
+    cpdef void ports(self, int slot, IntList ports)
+
+
+cdef class TransversalSet(Independent):
+    cdef SparseRows rows
+    cdef public Assignment assignment
+
+    cpdef bint _fits(self, int slot) except -1
+    cpdef double _cheapest(self, int slot) except? -1
+    cpdef bint _replaces(self, int slot, int member) except -1
+    cpdef void _add(self, int slot, double key)
+    cpdef void _remove(self, int member)
+    cpdef void _rekey(self, int member, double key)
+    cpdef bint _openings(self, int removed, IntList ports) except -1
+
+
+cdef class TransversalFiller(Filler):
+    cdef public Assignment assignment
+
+    cpdef bint _fits(self, int slot) except -1
+    cpdef void _add(self, int slot)
+    cpdef void _clear(self)
+
+
+cdef class TransversalBasis(CappedBasis):
+    cdef SparseRows rows
+    cdef IntList owners
+    cdef Assignment assignment
+    cdef Heaps outsiders
+
+    cpdef void _reset(self)
+    cpdef void _shelve(self, int slot)
+    cpdef void _unshelve(self, int slot)
+    cpdef int _heir(self, int removed) except -2
+
+
+@cython.locals(least=int)
+cdef int _least_top(Heaps heaps, IntList places) noexcept
