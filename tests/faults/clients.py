@@ -1,0 +1,137 @@
+"""Concurrent clients that keep a ledger of what the service told them, and the audit of that ledger."""
+
+import json
+import random
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+import httpx
+
+CONFIG = {"objective": {"type": "coverage"}, "constraint": {"type": "partition", "k": 6, "default_limit": 2}}
+PATIENCE_SECONDS = 120
+
+
+@dataclass
+class Batch:
+    """`fate` is "acknowledged", "refused" (so it must have changed nothing) or "unknown"."""
+
+    inserts: list
+    deletes: list
+    fate: str = "unknown"
+
+
+class Ledger:
+    """Of one instance."""
+
+    def __init__(self, name):
+        self.path = f"/v1/instances/{name}"
+        self.batches = []
+        self.latest = 0
+        self._written, self._values, self._solutions = set(), {}, {}
+        self._lock = threading.Lock()
+
+    def acknowledge(self, batch, reply):
+        counts = [reply[name] for name in ("inserted", "replaced", "deleted", "missing")]
+        assert counts == [len(batch.inserts), 0, len(batch.deletes), 0], "a batch was applied twice, or one was lost"
+        with self._lock:
+            assert reply["version"] not in self._written, "two writes got one version"
+            self._written.add(reply["version"])
+            self.latest = max(self.latest, reply["version"])
+        assert self._values.setdefault(reply["version"], reply["value"]) == reply["value"]
+        batch.fate = "acknowledged"
+
+    def observe(self, solution, at_least):
+        assert solution.pop("stale", False) or solution["version"] >= at_least, "a read missed an acknowledged write"
+        assert self._solutions.setdefault(solution["version"], solution) == solution, "one version, two solutions"
+        assert self._values.setdefault(solution["version"], solution["value"]) == solution["value"]
+
+    def audit(self, live):
+        """No batch deletes what another may delete, so each can be judged alone."""
+        doomed = {id for batch in self.batches if batch.fate != "refused" for id in batch.deletes}
+        for batch in self.batches:
+            effects = {id in live for id in batch.inserts if id not in doomed}
+            effects |= {id not in live for id in batch.deletes}
+            allowed = {"acknowledged": [{True}], "refused": [{False}], "unknown": [{True}, {False}]}[batch.fate]
+            assert not effects or effects in allowed, f"{batch.fate}, but its effects are {effects}: {batch.inserts[0]}"
+        assert live <= {id for batch in self.batches for id in batch.inserts}
+
+
+class Client:
+    def __init__(self, deployment, ledger, seed, stop):
+        self._deployment, self._ledger, self._seed, self._stop = deployment, ledger, seed, stop
+        self._random = random.Random(seed)
+        self._http = httpx.Client(timeout=60, trust_env=False, verify=False)
+        self._deletable = []
+
+    def run(self):
+        with self._http:
+            for number in range(1_000_000):
+                if self._stop.wait(self._random.uniform(0, 0.03)):
+                    return
+                self._write(f"{self._seed}/{number}")
+                self._read()
+                if self._random.random() < 0.03:
+                    self._request("POST", "/snapshot")
+
+    def _write(self, key):
+        size = self._random.choice([2, 2, 10, 10, 200])
+        batch = Batch([f"{key}/{n}" for n in range(size)], self._deletable[: size - 1])
+        del self._deletable[: size - 1]
+        self._ledger.batches.append(batch)
+        events = [
+            {"id": id, "covers": self._random.sample(range(300), 5), "group": len(id) % 5} for id in batch.inserts
+        ]
+        body = json.dumps({"events": events + [{"op": "delete", "id": id} for id in batch.deletes]})
+        reply = (
+            self._insist(key, body) if self._random.random() < 0.6 else self._request("POST", "/events", content=body)
+        )
+        if reply is not None and reply.status_code == 200:
+            self._ledger.acknowledge(batch, reply.json())
+            self._deletable += batch.inserts[1:]
+        elif reply is not None and reply.json()["code"] != "outcome_unknown":
+            batch.fate = "refused"
+
+    def _insist(self, key, body):
+        """Repeats the write until it is acknowledged. Sometimes it hangs up first, and so loses the reply."""
+        request = {"content": body, "headers": {"Idempotency-Key": key}}
+        if self._random.random() < 0.1:
+            self._request("POST", "/events", timeout=httpx.Timeout(60, read=0.001), **request)
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while (reply := self._request("POST", "/events", **request)) is None or reply.status_code != 200:
+            assert time.monotonic() < deadline, f"the service did not recover: {reply and reply.text}"
+            time.sleep(0.05)
+        return reply
+
+    def _read(self):
+        at_least = self._ledger.latest
+        if (reply := self._request("GET", "/solution")) is not None and reply.status_code == 200:
+            self._ledger.observe(reply.json(), at_least)
+
+    def _request(self, method, path, **options):
+        """None if no node's reply arrived. A third of requests pass nginx by, so that nodes race."""
+        direct = self._random.random() < 0.3
+        url = self._random.choice(self._deployment.nodes).url if direct else self._deployment.url
+        with suppress(httpx.TransportError):
+            reply = self._http.request(method, url + self._ledger.path + path, **options)
+            assert reply.status_code in (200, 502, 503), reply.text
+            return None if reply.status_code == 502 else reply
+        return None
+
+
+@contextmanager
+def traffic(deployment, ledgers, seed, clients=6):
+    """Gives a function that raises what any client has found wrong so far."""
+    stop = threading.Event()
+    with ThreadPoolExecutor(clients) as pool:
+        runs = [
+            pool.submit(Client(deployment, ledgers[n % len(ledgers)], f"{seed}.{n}", stop).run) for n in range(clients)
+        ]
+        try:
+            yield lambda: [run.result() for run in runs if run.done()]
+        finally:
+            stop.set()
+        for run in runs:
+            run.result()

@@ -1,0 +1,77 @@
+"""The set-ups that faults are thrown at."""
+
+import re
+import shutil
+from dataclasses import dataclass, field
+
+import pytest
+
+from benchmarks.processes import ROOT, Process, eventually, free_port
+from tests.faults.proxy import Proxy
+
+
+@dataclass
+class Deployment:
+    """Clients use `url`, and now and then a node's own. With no `stores`, the one node has an embedded server."""
+
+    url: str
+    nodes: list
+    stores: list = field(default_factory=list)
+    proxies: list = field(default_factory=list)
+
+
+def embedded(launch):
+    node = launch.node("embedded")
+    return Deployment(node.url, [node])
+
+
+def single(launch):
+    proxy, store = launch.stack.enter_context(Proxy()), launch.redis()
+    proxy.target = store.port
+    node = launch.node(redis_url=f"redis://127.0.0.1:{proxy.port}")
+    return Deployment(node.url, [node], [store], [proxy])
+
+
+def cluster(launch):
+    """Two nodes behind nginx, on three shards. Each shard announces its proxy's port, so all commands pass one."""
+    proxies, stores, buses = [], [], []
+    for first, last in ((0, 5460), (5461, 10922), (10923, 16383)):
+        proxies.append(proxy := launch.stack.enter_context(Proxy()))
+        buses.append(bus := free_port())
+        store = launch.redis(
+            cluster_enabled="yes",
+            cluster_port=bus,
+            cluster_announce_ip="127.0.0.1",
+            cluster_announce_port=proxy.port,
+            cluster_announce_bus_port=bus,
+            cluster_require_full_coverage="no",
+        )
+        stores.append(store)
+        proxy.target = store.port
+        store.client.execute_command("CLUSTER", "ADDSLOTSRANGE", first, last)
+        for earlier, its_bus in zip(proxies[:-1], buses, strict=False):
+            store.client.execute_command("CLUSTER", "MEET", "127.0.0.1", earlier.port, its_bus)
+    for store in stores:
+        eventually(lambda store=store: _is_whole(store.client.cluster("INFO")))
+    nodes = [launch.node(redis_url=f"redis://127.0.0.1:{proxy.port}") for proxy in proxies[:2]]
+    nginx = launch.stack.enter_context(_nginx(launch.directory(), nodes))
+    return Deployment(f"http://127.0.0.1:{nginx.port}", nodes, stores, proxies)
+
+
+def _is_whole(report):
+    return report["cluster_state"] == "ok" and int(report["cluster_slots_ok"]) == 16384
+
+
+def _nginx(directory, nodes):
+    """With the config that is shipped, its addresses and files aside."""
+    binary = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin") or pytest.skip("needs nginx")
+    nginx = Process(directory)
+    config = (ROOT / "deploy/nginx.conf").read_text()
+    for number, node in enumerate(nodes, 1):
+        config = config.replace(f"node{number}:8410", f"127.0.0.1:{node.port}")
+    config = re.sub(r"server node\d.*", "", config).replace("listen 8410", f"listen 127.0.0.1:{nginx.port}")
+    paths = (f"{kind}_temp_path {directory};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (directory / "nginx.conf").write_text(config.replace("http {", "http { access_log off; " + " ".join(paths)))
+    options = "daemon off; master_process off; pid nginx.pid;"
+    nginx.command = [binary, "-p", str(directory), "-c", "nginx.conf", "-e", "stderr", "-g", options]
+    return nginx
