@@ -105,6 +105,13 @@ def option_counts(value: Any, option: str) -> dict[str, int]:
     return {str(name): option_count(count, option) for name, count in (value or {}).items()}
 
 
+def option_positive(value: Any, option: str, least: float) -> float:
+    amount = option_amount(value, option)
+    if amount < least:
+        raise InvalidConfig(option, f"must be positive, and at least {least:g}, got {shown(value)}")
+    return amount
+
+
 def option_amounts(value: Any, option: str) -> dict[str, float]:
     try:
         return read_amounts(value or {}, option, LARGEST_AMOUNT)

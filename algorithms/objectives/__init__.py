@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 from algorithms.objectives.base import Objective
 from algorithms.objectives.coverage import Coverage
+from algorithms.objectives.facility_location import facility_location
 from algorithms.objectives.feature_based import FeatureBased
+from algorithms.objectives.log_det import log_det
 from algorithms.objectives.modular import Modular
 
 OBJECTIVES: dict[str, Callable[..., Objective]] = {
     "modular": Modular,
     "coverage": Coverage,
     "feature_based": FeatureBased,
+    "facility_location": facility_location,
+    "log_det": log_det,
 }

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from tests.engine import plain_vectors
+
 
 class ObjectiveCase(NamedTuple):
     config: dict
@@ -22,6 +24,31 @@ def coverage(config, chosen, live):
         for item, chance in (covers if isinstance(covers, dict) else dict.fromkeys(covers, 1)).items():
             missed[item] = missed.get(item, 1) * (1 - chance)
     return math.fsum(config.get("item_weights", {}).get(item, 1) * (1 - miss) for item, miss in missed.items())
+
+
+def given_facilities(config, chosen, live):
+    clients = {client for element in chosen for client in element["serves"]}
+    return math.fsum(max(element["serves"].get(client, 0) for element in chosen) for client in clients)
+
+
+def some_benefits(*sizes):
+    def fields(rng):
+        size = rng.choice(sizes)
+        return {"serves": {client: size * rng.randint(0, 6) for client in rng.sample("abcdef", rng.randint(0, 4))}}
+
+    return fields
+
+
+def some_vector(*sizes):
+    def fields(rng):
+        size = rng.choice(sizes)
+        return {"vector": [size * rng.choice([-2, -0.3, 1, 2]) for _ in range(3)], "weight": rng.randint(0, 2)}
+
+    return fields
+
+
+def some_place(rng):
+    return {"vector": [rng.uniform(45, 60), rng.choice([-1, 1]) * rng.uniform(170, 180)]}
 
 
 def some_chances(rng):
@@ -45,5 +72,24 @@ OBJECTIVES = {
     ),
     "coverage_chances": ObjectiveCase(
         {"type": "coverage", "item_weights": {"a": 4}, "relevance": 0.1}, some_chances, coverage
+    ),
+    "given_facilities": ObjectiveCase(
+        {"type": "facility_location", "similarity": "given"}, some_benefits(1, 1, 1, 0.37, 1e200), given_facilities
+    ),
+    "own_audience": ObjectiveCase(
+        {"type": "facility_location", "relevance": 0.1}, some_vector(1), plain_vectors.facility_location
+    ),
+    "geo_audience": ObjectiveCase(
+        {
+            "type": "facility_location",
+            "similarity": "geo",
+            "scale_km": 900,
+            "audience": [{"vector": [52, 178], "weight": 3}, {"vector": [47, -173]}, {"vector": [58, 171]}],
+        },
+        some_place,
+        plain_vectors.facility_location,
+    ),
+    "log_det": ObjectiveCase(
+        {"type": "log_det", "similarity": "rbf", "gamma": 0.1, "noise": 0.5}, some_vector(1), plain_vectors.log_det
     ),
 }

@@ -1,0 +1,41 @@
+cimport cython
+
+from algorithms.objectives.audience cimport Audience
+from algorithms.objectives.base cimport Objective, State
+from algorithms.objectives.row_cache cimport RowCache
+from algorithms.objectives.vectors cimport Vectors
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.podiums cimport Podiums
+
+cdef double NOISE
+
+
+cdef class AudienceState(State):
+    cdef RowCache cache
+    cdef Vectors vectors
+    cdef Audience clients
+    cdef int seen
+    cdef Podiums podiums
+    cdef float[:, ::1] rows
+    cdef double[::1] leads, stakes
+    cdef bint tallied
+    cdef IntList orphans
+
+    cpdef double value(self) except? -1
+    @cython.locals(benefit=double, gain=double, stake=double)
+    cpdef double _gain(self, int slot) except? -1
+    @cython.locals(place=int)
+    cpdef double _loss(self, int slot) except? -1
+    @cython.locals(benefit=double, gain=double, stake=double, matched=double)
+    cpdef double _probe(self, int slot) except? -1
+    @cython.locals(place=int)
+    cpdef double _add(self, int slot) except? -1
+    cpdef double _remove(self, int slot) except? -1
+    cdef int _begin(self, int slot, int effort) except -1
+    @cython.locals(place=int, index=int)
+    cdef void _rank(self, IntList seats, int absent)
+    @cython.locals(place=int)
+    cdef void _tally(self)
+    cdef inline void _catch_up(self)
+    cdef void _welcome(self, IntList seats)
+    cdef void _reserve(self)

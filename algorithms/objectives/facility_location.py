@@ -1,0 +1,77 @@
+"""Reads the options of `facility_location`, and picks among its three forms."""
+
+from typing import Any
+
+from algorithms.errors import InvalidConfig, InvalidEvent
+from algorithms.fields import LARGEST_AMOUNT, read_amount, shown
+from algorithms.objectives.audience import Audience
+from algorithms.objectives.base import Objective
+from algorithms.objectives.given_facilities import GivenFacilities
+from algorithms.objectives.similarity import KINDS, Similarity
+from algorithms.objectives.vector_facilities import SelfSummary, VectorFacilities
+from algorithms.objectives.vectors import Vectors
+
+AUDIENCE_SIZE = 4096
+
+
+def facility_location(
+    similarity: str = "cosine",
+    audience: Any = None,
+    audience_size: int | None = None,
+    gamma: float | None = None,
+    scale_km: float | None = None,
+    relevance: float = 0.0,
+) -> Objective:
+    if similarity == "given":
+        unused = {"audience": audience, "audience_size": audience_size, "gamma": gamma, "scale_km": scale_km}
+        for option, value in unused.items():
+            if value is not None:
+                raise InvalidConfig(f"objective.{option}", 'has no use with the similarity "given"')
+        return GivenFacilities(relevance)
+    if similarity not in KINDS:
+        raise InvalidConfig("objective.similarity", f"{shown(similarity)} is not one of: {', '.join(KINDS)}, given")
+    measure = Similarity(similarity, gamma, scale_km)
+    if audience is None or audience == "elements":
+        return SelfSummary(Vectors(measure), _read_size(audience_size), relevance)
+    if audience_size is not None:
+        raise InvalidConfig("objective.audience_size", 'is only for the audience "elements"')
+    clients, width = _read_audience(audience, measure)
+    return VectorFacilities(Vectors(measure), clients, relevance, width)
+
+
+def _read_size(size: Any) -> int:
+    if size is None:
+        return AUDIENCE_SIZE
+    if type(size) is not int or size < 1:
+        raise InvalidConfig("objective.audience_size", f"expected an integer of 1 or more, got {shown(size)}")
+    return min(size, 2**31 - 1)
+
+
+def _read_audience(given: Any, similarity: Similarity) -> tuple[Audience, int]:
+    """The audience, and the length of its vectors."""
+    if type(given) is not list or not given:
+        reason = f'expected "elements" or a list of one or more {{"vector", "weight"}}, got {shown(given)}'
+        raise InvalidConfig("objective.audience", "must not be empty" if given == [] else reason)
+    vectors, audience = Vectors(similarity), Audience(similarity.radial)
+    for index, client in enumerate(given):
+        try:
+            weight = _store_client(client, vectors)
+        except InvalidEvent as error:
+            path = f"objective.audience.{index}" + (f".{error.field}" if error.field else "")
+            raise InvalidConfig(path, error.reason) from None
+        audience.seat(vectors, index, weight)
+    return audience.copy(), vectors.width
+
+
+def _store_client(client: Any, vectors: Vectors) -> float:
+    """Returns its weight."""
+    if type(client) is not dict:
+        raise InvalidEvent(None, f'expected an object with a "vector", got {shown(client)}')
+    for field in client:
+        if field not in ("vector", "weight"):
+            raise InvalidEvent(str(field), "is not a field of the audience")
+    payload = vectors.read(client)
+    if vectors.width and len(payload) != vectors.width:
+        raise InvalidEvent("vector", f"has length {len(payload)}, but the others have length {vectors.width}")
+    vectors.store(payload)
+    return read_amount(client.get("weight", 1.0), "weight", LARGEST_AMOUNT)

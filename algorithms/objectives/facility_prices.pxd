@@ -1,0 +1,32 @@
+cimport cython
+
+from algorithms.objectives.base cimport Objective, Prices
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.podiums cimport Podiums
+from algorithms.structures.slot_set cimport SlotSet
+
+cdef double START, MOMENTUM
+
+
+cdef class FacilityPrices(Prices):
+    cdef SlotSet active
+    cdef double[::1] levels, kept, directions
+    cdef int[::1] untuned, loads
+    cdef Podiums podiums
+    cdef double total
+
+    cpdef double offset(self) except? -1
+    cpdef void start(self, IntList solution)
+    @cython.locals(move=double, length=double, moved=bint)
+    cpdef bint step(self, IntList chosen, double excess) except -1
+    cpdef void keep(self)
+    cpdef void revert(self)
+    cdef double _weight(self, int client) except? -1
+    cdef void _survey(self, IntList slots)
+    cdef void _see(self, int client, double benefit)
+    cdef void _reset(self, int client, double level)
+    cdef double _suggested(self, int client) noexcept
+    cdef double _reach(self, int client) noexcept
+    cdef void _reserve(self, int clients)
+    cdef void _finish(self)
+    cdef void _sum(self)

@@ -1,0 +1,122 @@
+"""Prices for facility location: the Lagrangian dual of "a client is served only once".
+
+Each client has a *level* (lambda) of 0 or more. The offset is the weighted sum of the levels, and an element's price
+is the weighted sum of what its benefits exceed them by. At the best levels the bound is that of the linear program.
+"""
+
+from algorithms.objectives.base import Objective, Prices
+from algorithms.structures.arrays import IntList, floats, grown, ints
+from algorithms.structures.podiums import Podiums
+from algorithms.structures.slot_set import SlotSet
+
+# Where a level starts, from a solution's second best benefit (0) to its best (1).
+START = 0.7
+# The share of the last direction in the next. Plain subgradients zigzag.
+MOMENTUM = 0.7
+
+
+class FacilityPrices(Prices):
+    """A subclass knows the benefits. It provides `_price`, `_weight` and `_survey`."""
+
+    def __init__(self, objective: Objective) -> None:
+        super().__init__(objective)
+        self.active = SlotSet()  # the clients that tuning has touched; all others have level 0
+        self.levels = floats(8)
+        self.kept = floats(8)
+        self.directions = floats(8)  # the running mean of the subgradients
+        self.untuned = ints(8)  # 1 where a level was set by `_reset`
+        self.loads = ints(8)  # how many surveyed slots exceed the level; like the podiums, clear between calls
+        self.podiums = Podiums()
+        self.total = 0.0
+
+    def offset(self) -> float:
+        return self.total
+
+    def start(self, solution: IntList) -> None:
+        self._survey(solution)
+        for index in range(self.active.items.size):
+            client = self.active.items.data[index]
+            self.levels[client] = self.kept[client] = self._suggested(client)
+            self.directions[client] = 0.0
+            self.untuned[client] = 0
+        self._finish()
+
+    def step(self, chosen: IntList, excess: float) -> bool:
+        """Each level moves in proportion to the size of its client's benefits, which may differ hugely."""
+        self._survey(chosen)
+        norm, moved = 0.0, False
+        for index in range(self.active.items.size):
+            client = self.active.items.data[index]
+            direction = MOMENTUM * self.directions[client] + (1.0 - MOMENTUM) * (self.loads[client] - 1.0)
+            if self.untuned[client]:
+                self.levels[client], self.untuned[client] = self._suggested(client), 0
+                direction, moved = 0.0, True
+            self.directions[client] = direction
+            if direction > 0.0 or self.levels[client] > 0.0:
+                norm += self._weight(client) * self._reach(client) * direction * direction
+        if norm > 0.0:
+            length = min(excess / norm, 1e30)
+            for index in range(self.active.items.size):
+                client = self.active.items.data[index]
+                move = self._reach(client) * min(1.0, max(-1.0, length * self.directions[client]))
+                self.levels[client] = min(self._reach(client), max(0.0, self.levels[client] + move))
+        self._finish()
+        return moved or norm > 0.0
+
+    def keep(self) -> None:
+        for index in range(self.active.items.size):
+            self.kept[self.active.items.data[index]] = self.levels[self.active.items.data[index]]
+
+    def revert(self) -> None:
+        for index in range(self.active.items.size):
+            self.levels[self.active.items.data[index]] = self.kept[self.active.items.data[index]]
+        self._sum()
+
+    def _weight(self, client: int) -> float:
+        raise NotImplementedError
+
+    def _survey(self, slots: IntList) -> None:
+        """Calls `_see` on the slots' benefits. One that is above neither the level nor the second best may be left."""
+        raise NotImplementedError
+
+    def _see(self, client: int, benefit: float) -> None:
+        self.active.add(client)
+        self.podiums.offer(client, benefit, 0)
+        if benefit > self.levels[client]:
+            self.loads[client] += 1
+
+    def _reset(self, client: int, level: float) -> None:
+        """For a client that is new. Call `_sum` afterwards."""
+        self.active.add(client)
+        self.levels[client] = self.kept[client] = level
+        self.untuned[client] = 1
+
+    def _suggested(self, client: int) -> float:
+        return self.podiums.second[client] + START * (self.podiums.best[client] - self.podiums.second[client])
+
+    def _reach(self, client: int) -> float:
+        return max(self.levels[client], self.podiums.best[client])
+
+    def _reserve(self, clients: int) -> None:
+        if clients > len(self.levels):
+            self.levels = grown(self.levels, clients)
+            self.kept = grown(self.kept, clients)
+            self.directions = grown(self.directions, clients)
+            self.untuned = grown(self.untuned, clients)
+            self.loads = grown(self.loads, clients)
+            self.podiums.reserve(len(self.levels))
+
+    def _finish(self) -> None:
+        """Clears the survey."""
+        for index in range(self.active.items.size):
+            self.loads[self.active.items.data[index]] = 0
+            self.podiums.clear(self.active.items.data[index])
+        self.meter.spend(15 * self.active.items.size)
+        self._sum()
+
+    def _sum(self) -> None:
+        total = 0.0
+        for index in range(self.active.items.size):
+            total += self._weight(self.active.items.data[index]) * self.levels[self.active.items.data[index]]
+        self.total = total
+        self.meter.spend(2 * self.active.items.size)

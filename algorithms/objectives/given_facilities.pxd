@@ -1,0 +1,44 @@
+cimport cython
+
+from algorithms.fields cimport read_amounts, required
+from algorithms.objectives.base cimport Objective, Prices, State
+from algorithms.objectives.facility_prices cimport FacilityPrices
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.incidence cimport Incidence
+from algorithms.structures.podiums cimport Podiums
+from algorithms.structures.sparse_rows cimport SparseRows
+
+
+cdef class GivenFacilities(Objective):
+    cdef public SparseRows rows
+
+    cpdef read(self, dict element)
+    cpdef void store(self, payload)
+    cpdef void describe(self, int slot, dict element, bint packed)
+    cpdef double cost(self) except? -1
+    cpdef State state(self)
+    cpdef Prices prices(self)
+    cpdef double _single(self, int slot) except? -1
+
+
+cdef class GivenState(State):
+    cdef SparseRows rows
+    cdef Podiums podiums
+    cdef Incidence offers
+
+    cdef void _begin(self, int slot, int effort)
+    cpdef double _gain(self, int slot) except? -1
+    cpdef double _loss(self, int slot) except? -1
+    @cython.locals(matched=double)
+    cpdef double _probe(self, int slot) except? -1
+    cpdef double _add(self, int slot) except? -1
+    cpdef double _remove(self, int slot) except? -1
+    cdef void _rank(self, int client)
+
+
+cdef class GivenPrices(FacilityPrices):
+    cdef SparseRows rows
+
+    cpdef double _price(self, int slot) except? -1
+    cdef double _weight(self, int client) except? -1
+    cdef void _survey(self, IntList slots)

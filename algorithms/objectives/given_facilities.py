@@ -1,0 +1,160 @@
+"""Facility location with given benefits: the sum over clients of the best benefit that a member offers.
+
+An operation costs O(the element's clients). A removal also looks through the other members at each client where the
+element stood first or second.
+"""
+
+from typing import Any
+
+from algorithms.fields import LARGEST_WEIGHT, read_amounts, required
+from algorithms.objectives.base import Objective, Prices, State
+from algorithms.objectives.facility_prices import FacilityPrices
+from algorithms.structures.arrays import IntList
+from algorithms.structures.incidence import Incidence
+from algorithms.structures.names import Names
+from algorithms.structures.podiums import Podiums
+from algorithms.structures.sparse_rows import SparseRows
+
+
+class GivenFacilities(Objective):
+    """Every row has amounts, so an entry's index is the same in `columns` and in `amounts`."""
+
+    def __init__(self, relevance: float = 0.0) -> None:
+        super().__init__("serves", relevance=relevance)
+        self.rows = SparseRows(Names())
+        self.whole = True
+
+    def read(self, element: dict[str, Any]) -> Any:
+        return read_amounts(required(element, "serves"), "serves", LARGEST_WEIGHT)
+
+    def store(self, payload: Any) -> None:
+        first = self.rows.amounts.size
+        self.rows.append_map(payload)
+        for entry in range(first, self.rows.amounts.size):
+            self.whole = self.whole and self.rows.amounts.data[entry] % 1.0 == 0.0
+        self.meter.spend(60 * len(payload))
+
+    def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
+        element["serves"] = self.rows.row(slot)
+
+    def footprint(self) -> int:
+        return self.rows.footprint()
+
+    def cost(self) -> float:
+        return 10.0 + self.rows.columns.size / self.rows.starts.size
+
+    def state(self) -> State:
+        return GivenState(self)
+
+    def prices(self) -> Prices:
+        return GivenPrices(self)
+
+    def _single(self, slot: int) -> float:
+        total = 0.0
+        for entry in range(self.rows.starts.data[slot], self.rows.starts.data[slot + 1]):
+            total += self.rows.amounts.data[entry]
+        return total
+
+
+class GivenState(State):
+    def __init__(self, objective: GivenFacilities) -> None:
+        super().__init__(objective)
+        self.rows = objective.rows
+        self.podiums = Podiums()
+        self.offers = Incidence()  # the members at each client, tagged with the entry
+
+    def details(self, slot: int) -> dict[str, Any]:
+        clients = self.rows.columns.data[self.rows.starts.data[slot] : self.rows.starts.data[slot + 1]]
+        return {"represents": [self.podiums.winner[client] for client in clients].count(slot)}
+
+    def _begin(self, slot: int, effort: int) -> None:
+        """Covers any new clients, and charges the meter."""
+        if len(self.podiums.best) < self.rows.names.settings.size:
+            self.podiums.reserve(self.rows.names.settings.size)
+        self.meter.spend(15 + effort * self.rows.length(slot))
+
+    def _gain(self, slot: int) -> float:
+        self._begin(slot, 1)
+        rows, gain = self.rows, 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            rise = rows.amounts.data[entry] - self.podiums.best[rows.columns.data[entry]]
+            if rise > 0.0:
+                gain += rise
+        return gain
+
+    def _loss(self, slot: int) -> float:
+        self._begin(slot, 2)
+        loss = 0.0
+        for entry in range(self.rows.starts.data[slot], self.rows.starts.data[slot + 1]):
+            loss += self.podiums.lead(self.rows.columns.data[entry], slot)
+        return loss
+
+    def _probe(self, slot: int) -> float:
+        self._begin(slot, 3)
+        rows, podiums, gain = self.rows, self.podiums, 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            client, benefit = rows.columns.data[entry], rows.amounts.data[entry]
+            if benefit > podiums.second[client]:
+                matched = min(benefit, podiums.best[client])
+                gain += benefit - matched
+                if matched > podiums.second[client]:
+                    self._relieve(podiums.winner[client], matched - podiums.second[client])
+        return gain
+
+    def _add(self, slot: int) -> float:
+        self._begin(slot, 12)
+        rows, gain = self.rows, 0.0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            gain += self.podiums.offer(rows.columns.data[entry], rows.amounts.data[entry], slot)
+            self.offers.link(rows.columns.data[entry], slot, entry)
+        return gain
+
+    def _remove(self, slot: int) -> float:
+        self._begin(slot, 8)
+        self.offers.unlink(slot)
+        loss = 0.0
+        for entry in range(self.rows.starts.data[slot], self.rows.starts.data[slot + 1]):
+            client = self.rows.columns.data[entry]
+            if self.podiums.holds(client, slot):
+                loss += self.podiums.lead(client, slot)
+                self._rank(client)
+        return loss
+
+    def _rank(self, client: int) -> None:
+        self.podiums.clear(client)
+        node = self.offers.first(client)
+        for _ in range(self.offers.count(client)):
+            self.podiums.offer(client, self.rows.amounts.data[self.offers.tag[node]], self.offers.slot[node])
+            node = self.offers.after[node]
+        self.meter.spend(6 * self.offers.count(client))
+
+
+class GivenPrices(FacilityPrices):
+    def __init__(self, objective: GivenFacilities) -> None:
+        super().__init__(objective)
+        self.rows = objective.rows
+
+    def _price(self, slot: int) -> float:
+        rows, price = self.rows, 0.0
+        if len(self.levels) < rows.names.settings.size:
+            self._reserve(rows.names.settings.size)
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            rise = rows.amounts.data[entry] - self.levels[rows.columns.data[entry]]
+            if rise > 0.0:
+                price += rise
+        self.meter.spend(10 + rows.length(slot))
+        return price
+
+    def _weight(self, client: int) -> float:
+        return 1.0
+
+    def _survey(self, slots: IntList) -> None:
+        rows = self.rows
+        self._reserve(rows.names.settings.size)
+        for index in range(slots.size):
+            slot = slots.data[index]
+            for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+                client, benefit = rows.columns.data[entry], rows.amounts.data[entry]
+                if benefit > self.podiums.second[client] or benefit > self.levels[client]:
+                    self._see(client, benefit)
+            self.meter.spend(10 + 3 * rows.length(slot))

@@ -1,0 +1,190 @@
+"""An objective of the user's own, given as a Python function that values a set of elements.
+
+A gain or a loss is one call of the function, on a list about as long as the solution.
+"""
+
+import json
+from collections.abc import Callable, Iterable
+from math import isfinite
+from typing import Any
+
+from algorithms.errors import InvalidConfig, InvalidEvent
+from algorithms.fields import LARGEST_WEIGHT, read_name, required, shown
+from algorithms.meter import Meter
+from algorithms.objectives.base import Objective, Prices, State
+from algorithms.structures.arrays import IntList
+
+Element = dict[str, Any]
+# A probe weighs swaps with only this many members, those that matter least, since each costs a call.
+RIVALS = 16
+
+
+class CustomObjective:
+    """Stands in a config in place of the objective's dict.
+
+    `value` takes a list of elements, in no particular order, and returns a number. Each element is a dict of its
+    "id" and of `fields`, which every element must then have, as JSON values. `value` must be 0 on the empty list,
+    monotone and submodular, must give the same answer every time, and must not change the elements.
+
+    Each new element is first valued alone, and is refused if that raises. On those it let in, it must never raise.
+    """
+
+    def __init__(
+        self, value: Callable[[list[Element]], float], fields: Iterable[str], *, relevance: float = 0.0
+    ) -> None:
+        self.value = value
+        self.fields = (fields,) if isinstance(fields, str) else tuple(fields)
+        self.relevance = relevance
+
+    def build(self) -> Objective:
+        return OracleObjective(self)
+
+
+class OracleObjective(Objective):
+    def __init__(self, recipe: CustomObjective) -> None:
+        super().__init__(*recipe.fields, relevance=recipe.relevance)
+        try:
+            empty = recipe.value([])
+        except Exception as error:
+            raise InvalidConfig("objective", f"its function raised {error!r} on the empty list") from error
+        if empty != 0:
+            raise InvalidConfig("objective", f"its function must be 0 on the empty list, and is {shown(empty)}")
+        self.function = recipe.value
+        self.elements: list[Element] = []
+        self.alone: list[float] = []
+        self.tolerance = 1e-9
+        self.rank = 0  # the size of the set that was last added to
+
+    def read(self, element: Element) -> Any:
+        own = {field: _plain(required(element, field), field) for field in self.fields}
+        own["id"] = read_name(element.get("id"), "id")
+        culprit = self.fields[0] if len(self.fields) == 1 else None
+        try:
+            alone = float(self.function([own]))
+        except Exception as error:
+            raise InvalidEvent(culprit, f"the objective refuses it: {error!r}") from error
+        if not (isfinite(alone) and 0.0 <= alone <= LARGEST_WEIGHT):
+            raise InvalidEvent(culprit, f"the objective values it at {alone!r}, not from 0 to {LARGEST_WEIGHT:g}")
+        return own, alone
+
+    def store(self, payload: Any) -> None:
+        self.elements.append(payload[0])
+        self.alone.append(payload[1])
+
+    def describe(self, slot: int, element: Element, packed: bool) -> None:
+        element.update({field: _plain(self.elements[slot][field], field) for field in self.fields})
+
+    def footprint(self) -> int:
+        return 500 * len(self.elements)
+
+    def cost(self) -> float:
+        return _work(self.rank)
+
+    def state(self) -> State:
+        return OracleState(self)
+
+    def reader(self) -> State:
+        state = OracleState(self, tracked=False)
+        state.meter = Meter()
+        return state
+
+    def prices(self) -> Prices:
+        return OraclePrices(self)
+
+    def _single(self, slot: int) -> float:
+        return self.alone[slot]
+
+
+class OracleState(State):
+    def __init__(self, objective: OracleObjective, tracked: bool = True) -> None:
+        super().__init__(objective)
+        self.source = objective
+        self.tracked = tracked
+        self.current = 0.0
+        self.without: dict[int, float] = {}  # f with one member left out, for those asked about
+
+    def _ask(self, added: int = -1, removed: int = -1) -> float:
+        slots = [slot for slot in (*self.members.items.tolist(), added) if slot >= 0 and slot != removed]
+        self.meter.spend(_work(len(slots)))
+        return float(self.source.function([self.source.elements[slot] for slot in slots]))
+
+    def _gain(self, slot: int) -> float:
+        return max(0.0, self._ask(slot) - self.current)
+
+    def _loss(self, slot: int) -> float:
+        if slot not in self.without:
+            self.without[slot] = self._ask(removed=slot)
+        return max(0.0, self.current - self.without[slot])
+
+    def _probe(self, slot: int) -> float:
+        gain = self._gain(slot)
+        if gain < self.source.alone[slot]:  # otherwise it overlaps with nobody
+            for member in sorted(self.members.items.tolist(), key=self._loss)[:RIVALS]:
+                relief = self._ask(slot, member) - self.without[member] - gain
+                if relief > 0.0:
+                    self._relieve(member, relief)
+        return gain
+
+    def _add(self, slot: int) -> float:
+        before, self.current = self.current, self._ask(slot)
+        self.without = {slot: before}
+        if self.tracked:
+            self.source.rank = self.members.items.size + 1
+        return self.current - before
+
+    def _remove(self, slot: int) -> float:
+        self._loss(slot)
+        before, self.current, self.without = self.current, self.without[slot], {}
+        return before - self.current
+
+
+class OraclePrices(Prices):
+    """For any set T, the offset f(T) and the prices f(e | T). Tuning tries a solution, then ever less of it."""
+
+    def __init__(self, objective: OracleObjective) -> None:
+        super().__init__(objective)
+        self.source = objective
+        self.kept: list[int] = []
+        self._use([])
+
+    def offset(self) -> float:
+        return self.base.current
+
+    def start(self, solution: IntList) -> None:
+        self.kept = solution.tolist()
+        self.revert()
+
+    def step(self, chosen: IntList, excess: float) -> bool:
+        slots = self.base.members.items.tolist()
+        self._use(slots[: len(slots) // 2])
+        return bool(slots)
+
+    def keep(self) -> None:
+        self.kept = self.base.members.items.tolist()
+
+    def revert(self) -> None:
+        self._use(self.kept)
+
+    def _use(self, slots: list[int]) -> None:
+        self.base = OracleState(self.source, tracked=False)
+        for slot in slots:
+            self.base.members.add(slot)
+        self.base.current = self.base._ask()
+
+    def _price(self, slot: int) -> float:
+        if not self.base.members.items.size:
+            return self.source.alone[slot]
+        return 0.0 if self.base.members.has(slot) else self.base._gain(slot)
+
+
+def _work(elements: int) -> int:
+    """A guess at one call."""
+    return 2000 + 300 * elements
+
+
+def _plain(value: Any, field: str) -> Any:
+    """A copy that a snapshot can hold."""
+    try:
+        return json.loads(json.dumps(value, allow_nan=False, ensure_ascii=False).encode())
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InvalidEvent(field, f"must be a JSON value with finite numbers: {error}") from None

@@ -1,0 +1,55 @@
+cimport cython
+
+from algorithms.objectives.audience cimport Audience, Sample
+from algorithms.objectives.base cimport Objective, Prices, State
+from algorithms.objectives.facility_prices cimport FacilityPrices
+from algorithms.objectives.row_cache cimport RowCache
+from algorithms.objectives.vectors cimport VectorObjective, Vectors
+from algorithms.structures.arrays cimport IntList
+
+cdef double UNKNOWN
+
+
+cdef class VectorFacilities(VectorObjective):
+    cdef public Audience clients
+    cdef public RowCache cache
+    cdef int expected_width
+
+    cpdef read(self, dict element)
+    cpdef int insert(self, str id, double weight, payload) except -1
+    cpdef void delete(self, int slot)
+    cpdef double single(self, int slot) except? -1
+    cpdef double cost(self) except? -1
+    cpdef void prefetch(self, IntList slots, int start, int stop)
+    cpdef State state(self)
+    cpdef State reader(self)
+    cpdef Prices prices(self)
+    cdef VectorFacilities _twin(self, Audience clients)
+    @cython.locals(slot=int, similarity=double)
+    cdef void _measure(self, int first)
+
+
+cdef class SelfSummary(VectorFacilities):
+    cdef Sample sample
+    cdef int fixed_changes, fixed_count
+
+    cpdef int insert(self, str id, double weight, payload) except -1
+    cpdef void delete(self, int slot)
+    cpdef double single(self, int slot) except? -1
+    cpdef Objective fixed(self)
+    cpdef double drift(self) except? -1
+
+
+cdef class AudiencePrices(FacilityPrices):
+    cdef Vectors vectors
+    cdef Audience clients
+    cdef RowCache cache
+    cdef int seen
+
+    cpdef double offset(self) except? -1
+    cdef void _catch_up(self)
+    @cython.locals(rise=double, price=double)
+    cpdef double _price(self, int slot) except? -1
+    cdef double _weight(self, int client) except? -1
+    @cython.locals(benefit=double)
+    cdef void _survey(self, IntList slots)

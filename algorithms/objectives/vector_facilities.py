@@ -1,0 +1,180 @@
+"""Facility location on vectors: the sum over an audience of weight * the best similarity to a member, if positive.
+
+With m clients and vectors of length d, an element's row of similarities costs O(m d) in BLAS, unless it is cached, and
+everything else O(m). An element's *benefit* to a client is its length times the row's entry.
+"""
+
+from typing import Any
+
+from algorithms.errors import InvalidEvent
+from algorithms.objectives.audience import Audience, Sample
+from algorithms.objectives.audience_state import AudienceState
+from algorithms.objectives.base import Objective, Prices, State
+from algorithms.objectives.facility_prices import FacilityPrices
+from algorithms.objectives.row_cache import RowCache
+from algorithms.objectives.vectors import VectorObjective, Vectors
+from algorithms.structures.arrays import IntList
+
+UNKNOWN = -1.0
+
+
+class VectorFacilities(VectorObjective):
+    """With an audience that stays as it is. Singles are computed when first asked for, a block at a time."""
+
+    def __init__(self, vectors: Vectors, clients: Audience, relevance: float, expected_width: int = 0) -> None:
+        super().__init__(vectors, relevance)
+        self.clients = clients
+        self.expected_width = expected_width
+        self.cache = RowCache(vectors, clients)
+        self.block = self.cache.block
+
+    def read(self, element: dict[str, Any]) -> Any:
+        payload = self.vectors.read(element)
+        if self.expected_width and len(payload) != self.expected_width:
+            reason = f"has length {len(payload)}, but the audience's vectors have length {self.expected_width}"
+            raise InvalidEvent("vector", reason)
+        return payload
+
+    def insert(self, id: str, weight: float, payload: Any) -> int:
+        self.bonuses.push(self.relevance * weight)
+        self.store(payload)
+        return self.bonuses.size - 1
+
+    def delete(self, slot: int) -> None:
+        self.cache.forget(slot)
+
+    def single(self, slot: int) -> float:
+        while self.singles.size < self.bonuses.size:
+            self.singles.push(UNKNOWN)
+        if self.singles.data[slot] == UNKNOWN:
+            self._measure(slot)
+        return self.singles.data[slot]
+
+    def cost(self) -> float:
+        """A cached row is the rule while most of the elements have a line."""
+        row = self.vectors.similarity.work(self.clients.seats, self.vectors.size) - self.vectors.similarity.work(0, 0)
+        return 30.0 + self.clients.seats + row * self.cache.miss_rate()
+
+    def prefetch(self, slots: IntList, start: int, stop: int) -> None:
+        self.cache.fetch(slots, start, stop, self.meter)
+        self.block = self.cache.block
+
+    def state(self) -> State:
+        return AudienceState(self, self.cache)
+
+    def reader(self) -> State:
+        return self._twin(self.clients).state()
+
+    def prices(self) -> Prices:
+        return AudiencePrices(self)
+
+    def audience(self) -> int | None:
+        return self.clients.count
+
+    def footprint(self) -> int:
+        return self.vectors.footprint() + self.cache.footprint() + int(self.clients.points.nbytes)
+
+    def _twin(self, clients: Audience) -> "VectorFacilities":
+        """Over the same slots, later ones too, with a meter, a cache and singles of its own."""
+        twin = VectorFacilities(self.vectors, clients, 0.0)
+        twin.bonuses = self.bonuses
+        return twin
+
+    def _measure(self, first: int) -> None:
+        """Also for the slots that follow, unless the row is at hand: they are usually asked for next."""
+        slots = IntList()
+        for slot in range(first, min(self.singles.size, first + (1 if self.cache.has(first) else self.block))):
+            if self.singles.data[slot] == UNKNOWN:
+                slots.push(slot)
+        self.prefetch(slots, 0, slots.size)
+        for index in range(slots.size):
+            slot = slots.data[index]
+            line, total = self.cache.line(slot, self.meter), 0.0
+            for seat in range(self.clients.seats):
+                similarity = self.cache.rows[line, seat]
+                total += self.clients.weights[seat] * (similarity + abs(similarity))  # no branch to mispredict
+            self.singles.data[slot] = 0.5 * total * self.vectors.lengths.data[slot] + self.bonuses.data[slot]
+        self.meter.spend(300 + slots.size * self.clients.seats)
+
+
+class SelfSummary(VectorFacilities):
+    """The live elements, or a sample of them, are their own audience."""
+
+    def __init__(self, vectors: Vectors, audience_size: int, relevance: float) -> None:
+        super().__init__(vectors, Audience(vectors.similarity.radial), relevance)
+        self.sample = Sample(self.clients, vectors, audience_size)
+        self.moves = True
+        self.fixed_changes = self.fixed_count = 0
+
+    def insert(self, id: str, weight: float, payload: Any) -> int:
+        slot = VectorFacilities.insert(self, id, weight, payload)
+        self.sample.insert(slot, id, self.seed)
+        self.meter.spend(3000)
+        return slot
+
+    def delete(self, slot: int) -> None:
+        self.cache.forget(slot)
+        self.sample.delete(slot)
+
+    def single(self, slot: int) -> float:
+        """What it is worth to itself: the only part that no other element's deletion can take away."""
+        return self.vectors.lengths.data[slot] * self.vectors.lengths.data[slot] + self.bonuses.data[slot]
+
+    def fixed(self) -> Objective:
+        self.fixed_changes, self.fixed_count = self.clients.changes.size, self.clients.count
+        twin = self._twin(self.clients.copy())
+        twin.meter = self.meter
+        return twin
+
+    def drift(self) -> float:
+        return (self.clients.changes.size - self.fixed_changes) / max(1.0, self.fixed_count + self.clients.count)
+
+
+class AudiencePrices(FacilityPrices):
+    """A new client enters at the highest benefit that any stored element could give it, which changes no price."""
+
+    def __init__(self, objective: VectorFacilities) -> None:
+        super().__init__(objective)
+        self.vectors = objective.vectors
+        self.clients = objective.clients
+        self.cache = objective.cache
+        self.seen = self.clients.changes.size
+        self._reserve(self.clients.seats)
+
+    def offset(self) -> float:
+        self._catch_up()
+        return self.total
+
+    def _catch_up(self) -> None:
+        changes = self.clients.changes
+        if self.seen < changes.size:
+            self._reserve(self.clients.seats)
+            for index in range(self.seen, changes.size):
+                self._reset(changes.data[index], self.vectors.longest)
+            self.seen = changes.size
+            self._sum()
+
+    def _price(self, slot: int) -> float:
+        self._catch_up()
+        line, length, price = self.cache.line(slot, self.meter), self.vectors.lengths.data[slot], 0.0
+        for seat in range(self.clients.seats):
+            rise = length * self.cache.rows[line, seat] - self.levels[seat]
+            if rise > 0.0:
+                price += self.clients.weights[seat] * rise
+        self.meter.spend(30 + self.clients.seats)
+        return price
+
+    def _weight(self, client: int) -> float:
+        return self.clients.weights[client]
+
+    def _survey(self, slots: IntList) -> None:
+        self._catch_up()
+        for index in range(slots.size):
+            if index % self.cache.block == 0:
+                self.cache.fetch(slots, index, slots.size, self.meter)
+            line, length = self.cache.line(slots.data[index], self.meter), self.vectors.lengths.data[slots.data[index]]
+            for seat in range(self.clients.seats):
+                benefit = length * self.cache.rows[line, seat]
+                if benefit > min(self.podiums.second[seat], self.levels[seat]):
+                    self._see(seat, benefit)
+            self.meter.spend(30 + 3 * self.clients.seats)

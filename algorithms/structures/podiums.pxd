@@ -1,0 +1,13 @@
+cimport cython
+
+
+@cython.final
+cdef class Podiums:
+    cdef public double[::1] best, second
+    cdef public int[::1] winner, runner_up
+
+    cpdef void reserve(self, int clients)
+    cpdef double offer(self, int client, double benefit, int holder) noexcept
+    cpdef void clear(self, int client) noexcept
+    cpdef bint holds(self, int client, int holder) noexcept
+    cpdef double lead(self, int client, int holder) noexcept
