@@ -3,18 +3,17 @@
 A gain or a loss is one call of the function, on a list about as long as the solution.
 """
 
-import json
 from collections.abc import Callable, Iterable
 from math import isfinite
 from typing import Any
 
+from algorithms.custom import Element, call_work, copy_fields, culprit, field_names, shown_element
 from algorithms.errors import InvalidConfig, InvalidEvent
-from algorithms.fields import LARGEST_WEIGHT, read_name, required, shown
+from algorithms.fields import LARGEST_WEIGHT, shown
 from algorithms.meter import Meter
 from algorithms.objectives.base import Objective, Prices, State
 from algorithms.structures.arrays import IntList
 
-Element = dict[str, Any]
 # A probe weighs swaps with only this many members, those that matter least, since each costs a call.
 RIVALS = 16
 
@@ -33,7 +32,7 @@ class CustomObjective:
         self, value: Callable[[list[Element]], float], fields: Iterable[str], *, relevance: float = 0.0
     ) -> None:
         self.value = value
-        self.fields = (fields,) if isinstance(fields, str) else tuple(fields)
+        self.fields = field_names(fields)
         self.relevance = relevance
 
     def build(self) -> Objective:
@@ -56,15 +55,15 @@ class OracleObjective(Objective):
         self.rank = 0  # the size of the set that was last added to
 
     def read(self, element: Element) -> Any:
-        own = {field: _plain(required(element, field), field) for field in self.fields}
-        own["id"] = read_name(element.get("id"), "id")
-        culprit = self.fields[0] if len(self.fields) == 1 else None
+        own = shown_element(element, self.fields)
         try:
             alone = float(self.function([own]))
         except Exception as error:
-            raise InvalidEvent(culprit, f"the objective refuses it: {error!r}") from error
+            raise InvalidEvent(culprit(self.fields), f"the objective refuses it: {error!r}") from error
         if not (isfinite(alone) and 0.0 <= alone <= LARGEST_WEIGHT):
-            raise InvalidEvent(culprit, f"the objective values it at {alone!r}, not from 0 to {LARGEST_WEIGHT:g}")
+            raise InvalidEvent(
+                culprit(self.fields), f"the objective values it at {alone!r}, not from 0 to {LARGEST_WEIGHT:g}"
+            )
         return own, alone
 
     def store(self, payload: Any) -> None:
@@ -72,13 +71,13 @@ class OracleObjective(Objective):
         self.alone.append(payload[1])
 
     def describe(self, slot: int, element: Element, packed: bool) -> None:
-        element.update({field: _plain(self.elements[slot][field], field) for field in self.fields})
+        element.update(copy_fields(self.elements[slot], self.fields))
 
     def footprint(self) -> int:
         return 500 * len(self.elements)
 
     def cost(self) -> float:
-        return _work(self.rank)
+        return call_work(self.rank)
 
     def state(self) -> State:
         return OracleState(self)
@@ -105,7 +104,7 @@ class OracleState(State):
 
     def _ask(self, added: int = -1, removed: int = -1) -> float:
         slots = [slot for slot in (*self.members.items.tolist(), added) if slot >= 0 and slot != removed]
-        self.meter.spend(_work(len(slots)))
+        self.meter.spend(call_work(len(slots)))
         return float(self.source.function([self.source.elements[slot] for slot in slots]))
 
     def _gain(self, slot: int) -> float:
@@ -175,16 +174,3 @@ class OraclePrices(Prices):
         if not self.base.members.items.size:
             return self.source.alone[slot]
         return 0.0 if self.base.members.has(slot) else self.base._gain(slot)
-
-
-def _work(elements: int) -> int:
-    """A guess at one call."""
-    return 2000 + 300 * elements
-
-
-def _plain(value: Any, field: str) -> Any:
-    """A copy that a snapshot can hold."""
-    try:
-        return json.loads(json.dumps(value, allow_nan=False, ensure_ascii=False).encode())
-    except (TypeError, ValueError, RecursionError) as error:
-        raise InvalidEvent(field, f"must be a JSON value with finite numbers: {error}") from None
