@@ -1,6 +1,9 @@
 cimport cython
 
+from algorithms cimport libm
 from algorithms.structures.splay cimport SplayForest
+
+cdef double HEAVIEST
 
 
 cdef class LinkCut(SplayForest):
@@ -17,7 +20,5 @@ cdef class LinkCut(SplayForest):
     @cython.locals(below=int, above=int)
     cdef void _access(self, int node) noexcept
     cdef void _grow(self, int size)
+    @cython.locals(least=int)
     cdef void _pull(self, int node) noexcept
-
-
-cdef int _lighter(LinkCut forest, int one, int other) noexcept

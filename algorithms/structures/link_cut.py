@@ -1,11 +1,15 @@
 """A forest under links and cuts that finds the lightest edge on a path, each in amortised O(log n).
 
-Sleator and Tarjan, "A Data Structure for Dynamic Trees". Vertices and edges need no declaring, and of equal keys the
-lowest edge is the lightest.
+Sleator and Tarjan, "A Data Structure for Dynamic Trees". Vertices and edges need no declaring.
 """
 
+import sys
+
+from algorithms import libm
 from algorithms.structures.arrays import floats, grown, ints
 from algorithms.structures.splay import SplayForest
+
+HEAVIEST = sys.float_info.max  # stands for an edge's infinite key, so that any edge is lighter than a vertex
 
 
 class LinkCut(SplayForest):
@@ -13,14 +17,14 @@ class LinkCut(SplayForest):
 
     def __init__(self) -> None:
         super().__init__()
-        self.keys = floats(8)
-        self.least = ints(8)  # the node of the subtree's lightest edge
+        self.keys = floats(8, libm.inf)
+        self.least = ints(8)  # the subtree's node of least key
         self.start = self.end = 0  # if set, the path between these nodes is exactly one splay tree
 
     def link(self, edge: int, one: int, other: int, key: float) -> None:
         """The ends must be in different trees."""
         lower, upper, node = self._node(2 * one), self._node(2 * other), self._node(2 * edge + 1)
-        self.keys[node] = key
+        self.keys[node] = min(key, HEAVIEST)
         self._access(upper)
         self._access(lower)
         self.flipped[lower] ^= 1
@@ -32,13 +36,14 @@ class LinkCut(SplayForest):
         node = self.nodes[2 * edge + 1]
         self._splay(node)
         self.up[self.left[node]] = self.up[self.right[node]] = 0
+        self.keys[node] = libm.inf
         self._release(2 * edge + 1)
         self.start = 0
 
     def rekey(self, edge: int, key: float) -> None:
         node = self.nodes[2 * edge + 1]
         self._splay(node)
-        self.keys[node] = key
+        self.keys[node] = min(key, HEAVIEST)
         self._pull(node)
 
     def lightest(self, one: int, other: int) -> int:
@@ -76,17 +81,10 @@ class LinkCut(SplayForest):
 
     def _grow(self, size: int) -> None:
         SplayForest._grow(self, size)
-        self.keys = grown(self.keys, size)
+        self.keys = grown(self.keys, size, libm.inf)
         self.least = grown(self.least, size)
 
     def _pull(self, node: int) -> None:
-        least = _lighter(self, self.least[self.left[node]], self.least[self.right[node]])
-        self.least[node] = _lighter(self, least, node) if self.names[node] & 1 else least
-
-
-def _lighter(forest: LinkCut, one: int, other: int) -> int:
-    if not one or not other:
-        return one + other
-    if forest.keys[one] == forest.keys[other]:
-        return one if forest.names[one] < forest.names[other] else other
-    return one if forest.keys[one] < forest.keys[other] else other
+        left, right = self.least[self.left[node]], self.least[self.right[node]]
+        least = left if self.keys[left] < self.keys[right] else right
+        self.least[node] = least if self.keys[least] < self.keys[node] else node

@@ -12,6 +12,7 @@ cdef class SplayForest:
     cdef void _grow_names(self, int size)
     cdef int _node(self, int name) except -1
     cdef void _release(self, int name) noexcept
+    @cython.locals(grand=int)
     cdef void _splay(self, int node) noexcept
 
 

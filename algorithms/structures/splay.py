@@ -67,19 +67,17 @@ class SplayForest:
     def _splay(self, node: int) -> None:
         """Makes the node the root of its tree, with its children in their true order."""
         self.work += 5
-        _unflip(self, node)
         if _is_root(self, node):
+            _unflip(self, node)
             return
         while not _is_root(self, node):
             parent = self.up[node]
-            if _is_root(self, parent):
-                _unflip(self, parent)
-                _unflip(self, node)
-            else:
-                grand = self.up[parent]
+            grand = 0 if _is_root(self, parent) else self.up[parent]
+            if self.flipped[grand] | self.flipped[parent] | self.flipped[node]:
                 _unflip(self, grand)
                 _unflip(self, parent)
                 _unflip(self, node)
+            if grand:
                 _rotate(self, parent if (self.left[grand] == parent) == (self.left[parent] == node) else node)
             _rotate(self, node)
         self._pull(node)
