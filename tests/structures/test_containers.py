@@ -1,0 +1,193 @@
+"""The small structures, each beside the plain Python container that does its job."""
+
+import random
+from collections import Counter, defaultdict
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from algorithms.structures.arrays import FloatList, floats, grown, int_list, ints
+from algorithms.structures.draws import Draws
+from algorithms.structures.heaps import Heaps
+from algorithms.structures.incidence import Incidence
+from algorithms.structures.max_queue import MaxQueue
+from algorithms.structures.names import Names
+from algorithms.structures.podiums import Podiums
+from algorithms.structures.slot_set import SlotSet
+from algorithms.structures.sparse_rows import SparseRows
+from algorithms.structures.total import Total
+from algorithms.structures.union_find import UnionFind
+
+
+@pytest.fixture
+def rng():
+    return random.Random(0)
+
+
+def test_a_grown_array_keeps_its_entries_and_fills_the_rest():
+    for array in (ints(3, 7), floats(3, 7.0)):
+        larger = np.asarray(grown(array, 20, -1))
+        assert larger.dtype == np.asarray(array).dtype
+        assert len(larger) >= 20
+        assert larger.tolist() == [7] * 3 + [-1] * (len(larger) - 3)
+
+
+def test_lists_grow_and_shrink(rng):
+    numbers, fractions, twin = int_list([]), FloatList(), []
+    for step in range(500):
+        if twin and rng.random() < 0.3:
+            assert numbers.pop() == twin.pop()
+        else:
+            numbers.push(step)
+            twin.append(step)
+        fractions.push(step / 7)
+    numbers.extend(int_list(twin))
+    assert numbers.tolist() == twin + twin
+    assert np.asarray(fractions.data)[: fractions.size].tolist() == [step / 7 for step in range(500)]
+
+
+def test_draws_follow_their_seed_across_blocks():
+    draws = Draws(-1)
+    expected = np.random.default_rng(2**64 - 1).random(2048)
+    assert sorted(draws.uniform() for _ in range(2048)) == sorted(expected)
+
+
+def test_draws_empty_a_pool_in_every_order_equally_often():
+    draws, orders = Draws(0), Counter()
+    for _ in range(3000):
+        pool = int_list([4, 5, 6])
+        orders[tuple(draws.take(pool) for _ in range(3))] += 1
+    assert all(sorted(order) == [4, 5, 6] for order in orders)
+    assert len(orders) == 6
+    assert all(420 < count < 580 for count in orders.values())
+
+
+def test_heaps(rng):
+    heaps, homes, keys = Heaps(), {}, {}
+    for _ in range(2000):
+        node, heap, key, action = rng.randrange(80), rng.choice([0, 1, 2, 30]), rng.randrange(20), rng.random()
+        if node not in homes:
+            heaps.push(heap, node, key)
+            homes[node], keys[node] = heap, key
+        elif action < 0.4:
+            heaps.rekey(homes[node], node, key)
+            keys[node] = key
+        elif action < 0.45 and heap != homes[node]:
+            heaps.meld(heap, homes[node])
+            homes = {other: heap if home == homes[node] else home for other, home in homes.items()}
+        else:
+            node = node if action < 0.7 else heaps.top(homes[node])
+            heaps.remove(homes.pop(node), node)
+        for heap in (0, 1, 2, 30, 99):
+            twin = sorted((keys[node], node) for node in homes if homes[node] == heap)
+            assert heaps.size(heap) == len(twin)
+            assert (heaps.key(heaps.top(heap)), heaps.top(heap)) == twin[0] if twin else heaps.top(heap) == -1
+
+
+def test_incidence(rng):
+    incidence, twin = Incidence(), defaultdict(list)
+    for tag in range(1500):
+        key, slot, action = rng.randrange(12), rng.randrange(30), rng.random()
+        if action < 0.6:
+            incidence.link(key, slot, tag)
+            twin[key].insert(0, (slot, tag))
+        elif action < 0.7 and twin[key]:
+            incidence.rotate(incidence.after[incidence.first(key)])
+            twin[key].append(twin[key].pop(0))
+        else:
+            incidence.unlink(slot)
+            twin.update({key: [entry for entry in entries if entry[0] != slot] for key, entries in twin.items()})
+        for key in range(12):
+            node, entries = incidence.first(key), []
+            for _ in range(incidence.count(key)):
+                entries.append((incidence.slot[node], incidence.tag[node]))
+                node = incidence.after[node]
+            assert entries == twin[key]
+
+
+def test_max_queue(rng):
+    queue, twin = MaxQueue(), [(rng.randrange(20), -item) for item in range(100)]
+    for key, item in twin:
+        queue.append(key, -item)
+    queue.order()
+    for item in range(100, 1000):
+        if twin and rng.random() < 0.58:
+            assert (queue.keys[0], -queue.pop()) == max(twin)
+            twin.remove(max(twin))
+        else:
+            twin.append((rng.randrange(20), -item))
+            queue.push(twin[-1][0], item)
+        assert queue.size == len(twin)
+
+
+def test_names_are_numbered_in_order_of_first_use():
+    names = Names({"b": 5.0, "unused": 9.0}, 2.0)
+    assert [names.number(name) for name in "cbcab"] == [0, 1, 0, 2, 1]
+    assert names.names == ["c", "b", "a"]
+    assert [names.settings.data[number] for number in range(names.settings.size)] == [2.0, 5.0, 2.0]
+
+
+def test_podiums(rng):
+    podiums, twin = Podiums(), defaultdict(list)
+    for holder in range(1000):
+        client, benefit = rng.randrange(20), rng.randrange(6)
+        podiums.reserve(client + 1)
+        if not twin[client] or rng.random() < 0.2:
+            podiums.clear(client)
+            twin[client] = [(0, -1), (0, -1)]
+        assert podiums.offer(client, benefit, holder) == max(0, benefit - twin[client][0][0])
+        twin[client] = first, second = sorted([*twin[client], (benefit, holder)], key=lambda offer: -offer[0])[:2]
+        assert (podiums.best[client], podiums.winner[client]) == first
+        assert (podiums.second[client], podiums.runner_up[client]) == second
+        assert podiums.holds(client, holder) == (holder in (first[1], second[1]))
+        assert podiums.lead(client, holder) == (first[0] - second[0] if holder == first[1] else 0)
+
+
+def test_slot_set(rng):
+    slots, twin = SlotSet(), set()
+    for _ in range(2000):
+        slot, (action,) = rng.randrange(60), rng.choices(["add", "discard", "clear"], [60, 40, 1])
+        for container in (slots, twin):
+            getattr(container, action)(*([] if action == "clear" else [slot]))
+        assert sorted(slots.items.tolist()) == [slot for slot in range(100) if slots.has(slot)] == sorted(twin)
+
+
+def test_sparse_rows(rng):
+    rows, twin = SparseRows(Names()), []
+    for _ in range(200):
+        names = rng.choices("abcdefghijklmnop", k=rng.randrange(6))
+        if rng.random() < 0.5:
+            rows.append_list(names)
+            twin.append(list(dict.fromkeys(names)))
+        else:
+            twin.append({name: rng.random() for name in names})
+            rows.append_map(twin[-1])
+    assert [(rows.row(slot), rows.length(slot)) for slot in range(200)] == [(row, len(row)) for row in twin]
+
+
+def test_a_total_keeps_no_error_from_what_was_taken_out(rng):
+    total, terms, exact = Total(), [], Fraction()
+    for _ in range(1000):
+        if terms and rng.random() < 0.5:
+            term = -terms.pop(rng.randrange(len(terms)))
+        else:
+            terms.append(term := rng.random() * 10.0 ** rng.choice([-200, 0, 0, 3, 200]))
+        total.add(term)
+        exact += Fraction(term)
+        assert total.value() == pytest.approx(float(exact), rel=1e-15, abs=0)
+
+
+def test_union_find(rng):
+    sets = UnionFind()
+    for _ in range(3):
+        labels, united = list(range(50)), set()
+        for _ in range(60):
+            one, other = rng.randrange(50), rng.randrange(50)
+            assert sets.unite(one, other) == sets.find(one)
+            united |= {one, other}
+            labels = [labels[one] if label == labels[other] else label for label in labels]
+            roots = [sets.find(member) for member in range(50)]
+            assert len(set(roots)) == len(set(labels)) == len(set(zip(roots, labels, strict=True)))
+        for member in united:
+            sets.reset(member)
