@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from formats.columns import EDGE_COLUMNS, fold
-from formats.errors import FormatError
+from formats.errors import FormatError, quote
 from formats.layout import Layout, Located, Notes, constraint_field, objective_field
 from formats.rows import DELIMITERS, find_delimiter, split_line
 from formats.tables import HEADER_LINES
@@ -34,7 +34,7 @@ def edge_list_layout(
     named = bool(rows) and tuple(map(fold, rows[0])) in EDGE_COLUMNS[:-1]
     header = layout.header and (named or (len(rows) > 2 and not numeric[0] and all(numeric[1:])))
     if header:
-        notes.add("header", f"the first row ({', '.join(rows[0])}) was read as a header")
+        notes.add("header", f"the first row, {quote(rows[0])}, was read as a header")
     columns = {"edge": "1,2", **layout.columns}
     if width == 3 and not header and "3" not in columns.values():
         if config["objective"]["type"] == "modular" and "weight" not in columns and layout.meta is None:

@@ -30,12 +30,17 @@ async def send_events(request: Request) -> Response:
     instance = instance_of(request)
     async with Body(request, EVENT_TYPES) as body:
         config = await instance.config() if body.kind in ("csv", "tsv") else {}
+        notes: list[str] = []
 
         def read() -> Write:
             found = read_events(body.data, body.kind, config=config, charset=body.charset)
+            notes.extend(found.notes)
             return Write.of_events(found.events, instance.settings, lambda: found.lines)
 
-        return await _write(instance, request, body, read)
+        response = await _write(instance, request, body, read)
+    for note in notes:
+        response.headers.append("Keepset-Note", note.encode("ascii", "backslashreplace").decode())
+    return response
 
 
 @router.put("/elements/{id:text}", **operation(Written, INSTANCE, ELEMENT, IDEMPOTENT, body=ElementBody, errors=[409]))

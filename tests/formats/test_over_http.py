@@ -1,0 +1,11 @@
+def test_a_table_is_read_and_its_notes_come_back_as_headers(server):
+    path = "/v1/instances/formats-notes"
+    server.http.put(path, json={"objective": {"type": "modular"}, "constraint": {"type": "cardinality", "k": 2}})
+    body = 'id;weight\n"Zoë\r\nX: y";\nb;2,5\n'.encode("cp1252")
+    reply = server.http.post(f"{path}/events", content=body, headers={"Content-Type": "text/csv"})
+    server.http.delete(path)
+    assert (reply.json()["value"], reply.json()["added"]) == (3.5, ["Zoë\nX: y", "b"])
+    assert reply.headers.get_list("Keepset-Note") == [
+        "line 2 is not UTF-8, so the text was read as Windows-1252",
+        r"a blank weight counts as 1, first for id 'Zo\xeb\nX: y'",
+    ]
