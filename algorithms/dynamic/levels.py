@@ -17,26 +17,22 @@ Where it departs from the paper, it does less work for the same guarantee:
 
 from typing import Any
 
-from algorithms.dynamic.structure import Structure
 from algorithms.dynamic.swapping import Swapping
+from algorithms.dynamic.swapping_structure import SwappingStructure
 from algorithms.objectives.base import Objective
 from algorithms.problem import Problem
 from algorithms.structures.arrays import IntList, grown, ints
 from algorithms.structures.draws import Draws
-from algorithms.structures.slot_set import SlotSet
 
 MOST_LEVELS = 33
 
 
-class Levels(Structure):
+class Levels(SwappingStructure):
     def __init__(
         self, problem: Problem, objective: Objective, draws: Draws, served: bool, threshold: float = 0.0
     ) -> None:
-        """`served` says that users see this solution, so it should have few holes. Below `threshold` no gain counts."""
-        super().__init__(problem, objective, 0.25)
+        super().__init__(problem, objective, 0.25, served, threshold)
         self.draws = draws
-        self.served = served
-        self.run = Swapping(problem, objective, threshold)
         self.log = IntList()  # the elements, in order of insertion, with those deleted since level 0 was built
         self.screened = 0  # Swapping has seen this much of the log
         self.last = 0  # L. Level l's capacity is 2^(L - l).
@@ -44,15 +40,9 @@ class Levels(Structure):
         self.buffer_starts = ints(MOST_LEVELS)  # B is the log from here on
         self.marks = ints(MOST_LEVELS)  # the number of picks before the level's own
         self.picked_at = ints(8)  # by slot: the level
-        self.holes = SlotSet()
 
     def insert(self, slot: int) -> None:
         self.log.push(slot)
-
-    def delete(self, slot: int) -> None:
-        if self.solution.members.has(slot):
-            self.solution.remove(slot)
-            self.holes.add(slot)
 
     def settle(self) -> None:
         if self._needs_repair():
@@ -61,10 +51,6 @@ class Levels(Structure):
             self._rebuild(self.last)
         while self._needs_repair():  # a rollback can bring back an evicted pick that has since been deleted
             self._rebuild(self._lowest_hole())
-
-    def bound(self) -> float:
-        """Leaves out what the threshold dropped."""
-        return self.run.bound()
 
     def _would_pick_newcomer(self) -> bool:
         while self.screened < self.log.size:
@@ -98,10 +84,7 @@ class Levels(Structure):
         for level in range(start, self.last + 1):
             self._construct(level)
         self.screened = self.log.size
-        touched = self.run.touched
-        for index in range(touched.size):
-            self._reflect(touched.data[index])
-        touched.size = 0
+        self._reflect()
 
     def _resize(self) -> None:
         everything, self.log = self.log, IntList()
@@ -133,13 +116,6 @@ class Levels(Structure):
                     lead -= 1
             self._filter(pool, 0)
 
-    def _copy_live(self, source: IntList, start: int, target: IntList) -> None:
-        live = self.problem.live
-        for index in range(start, source.size):
-            if live.has(source.data[index]):
-                target.push(source.data[index])
-        self.meter.spend(5 * (source.size - start))
-
     def _filter(self, pool: IntList, start: int) -> None:
         """Drops, from `start` on, the candidates that Swapping would discard."""
         kept, block = start, max(self.objective.block, 1 if self.objective.block > 1 else 1024)
@@ -154,21 +130,6 @@ class Levels(Structure):
             self.meter.spend(12 * (stop - start))
             start = stop
         pool.size = kept
-
-    def _reflect(self, slot: int) -> None:
-        """Brings `solution` and `holes` in line with S."""
-        picked, live = self.run.independent.members.has(slot), self.problem.live.has(slot)
-        if picked and not live:
-            self.holes.add(slot)
-        elif picked and not self.solution.members.has(slot):
-            self.solution.add(slot)
-        elif not picked:
-            self.holes.discard(slot)
-            if self.solution.members.has(slot):
-                self.solution.remove(slot)
-
-    def _live(self, slots: IntList, start: int) -> list[int]:
-        return [slot for slot in slots.tolist()[start:] if self.problem.live.has(slot)]
 
     def _picks_through(self, level: int) -> int:
         return self.marks[level + 1] if level < self.last else self.run.picks.size
@@ -201,7 +162,4 @@ class Levels(Structure):
             assert all(replay.weigh(slot) > 0.0 for slot in pool), "a pool holds a discarded element"
             assert unseen <= {*pool, *self._live(self.log, self.buffer_starts[level])}, "an element was lost"
         assert not unseen, "a newcomer would be picked"
-        members = set(self.run.independent.members.items.tolist())
-        assert set(self.solution.members.items.tolist()) == {slot for slot in members if self.problem.live.has(slot)}
-        assert set(self.holes.items.tolist()) == {slot for slot in members if not self.problem.live.has(slot)}
-        assert 4.0 * self.solution.value() >= self.bound() * (1.0 - 10.0 * self.objective.tolerance)
+        super().check_invariants()

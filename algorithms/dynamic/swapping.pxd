@@ -10,6 +10,7 @@ from algorithms.structures.arrays cimport FloatList, IntList
 cdef class Swapping:
     cdef Objective objective
     cdef public double threshold
+    cdef double charge
     cdef public State history
     cdef public Independent independent
     cdef public IntList touched, picks, evictions
@@ -17,5 +18,6 @@ cdef class Swapping:
 
     cpdef double weigh(self, int slot) except -1
     cpdef bint offer(self, int slot) except -1
+    cdef double _evict(self, int member) except -1
     cpdef void roll_back(self, int picks)
     cpdef double bound(self) noexcept

@@ -4,6 +4,10 @@ Zadimoghaddam, "Fully Dynamic Submodular Maximization over Matroids".
 An element's weight w is its gain against `history` (S'), which holds all that was ever picked. It is picked if that
 is over twice the weight it must evict from `independent` (S). Whatever the order in which elements are offered,
 their optimum is at most w(S') + 2 w(S) <= 4 f(S), plus `threshold` for each of its members.
+
+Under a matching this is the triple (M, U, W) of Banihashem et al., with `weigh` as Admissible and `offer` as one step
+of Extend. An edge is charged at both ends, and an evicted edge has no heir at one of its ends, so the bound becomes
+w(S') + 4 w(S) + 2 w(S' - S) = 3 w(S') + 2 w(S) <= 8 f(S).
 """
 
 from algorithms.objectives.base import Objective
@@ -18,10 +22,11 @@ class Swapping:
         self.history = problem.pinned_state(objective)
         self.independent = problem.pinned_independent()
         self.touched = IntList()  # each slot that enters or leaves S; whoever reads it empties it
+        self.charge = 3.0 if problem.constraint.matroid else 5.0  # what a pick adds to the bound, over its weight
         self.picks = IntList()  # a stack, with the next three beside it
-        self.evictions = IntList()
+        self.evictions = IntList()  # two to a pick, like their weights, with -1 for none
         self.evicted_weights = FloatList()
-        self.bounds = FloatList()  # one longer: f(pins) + w(S') + 2 w(S), before any pick and after each
+        self.bounds = FloatList()  # before any pick and after each, with f(pins) included
         self.bounds.push(self.history.value())
 
     def weigh(self, slot: int) -> float:
@@ -39,31 +44,39 @@ class Swapping:
         weight = self.weigh(slot)
         if weight == 0.0:
             return False
-        evicted, evicted_weight = self.independent.evicted, 0.0
-        if evicted >= 0:
-            evicted_weight = self.independent.key(evicted)
-            self.independent.remove(evicted)
-            self.touched.push(evicted)
+        evicted, also_evicted = self.independent.evicted, self.independent.also_evicted
+        evicted_weight = self._evict(evicted)
+        evicted_weight += self._evict(also_evicted)
         self.independent.add(slot, weight)
         self.history.add(slot)
         self.touched.push(slot)
-        self.bounds.push(self.bound() + 3.0 * weight - 2.0 * evicted_weight)
+        self.bounds.push(self.bound() + self.charge * weight - 2.0 * evicted_weight)
         self.picks.push(slot)
-        self.evictions.push(evicted)
-        self.evicted_weights.push(evicted_weight)
         return True
+
+    def _evict(self, member: int) -> float:
+        weight = 0.0
+        if member >= 0:
+            weight = self.independent.key(member)
+            self.independent.remove(member)
+            self.touched.push(member)
+        self.evictions.push(member)
+        self.evicted_weights.push(weight)
+        return weight
 
     def roll_back(self, picks: int) -> None:
         """Undoes all but the first so many picks."""
         while self.picks.size > picks:
-            slot, evicted = self.picks.pop(), self.evictions.pop()
+            slot = self.picks.pop()
             self.history.remove(slot)
             self.independent.remove(slot)
             self.touched.push(slot)
-            if evicted >= 0:
-                self.independent.add(evicted, self.evicted_weights.data[self.picks.size])
-                self.touched.push(evicted)
-        self.evicted_weights.size = self.picks.size
+            for _ in range(2):
+                evicted = self.evictions.pop()
+                if evicted >= 0:
+                    self.independent.add(evicted, self.evicted_weights.data[self.evictions.size])
+                    self.touched.push(evicted)
+        self.evicted_weights.size = self.evictions.size
         self.bounds.size = self.picks.size + 1
 
     def bound(self) -> float:

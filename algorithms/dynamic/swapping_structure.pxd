@@ -1,0 +1,19 @@
+from algorithms.dynamic.structure cimport Structure
+from algorithms.dynamic.swapping cimport Swapping
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.slot_set cimport SlotSet
+from algorithms.structures.total cimport Total
+
+
+cdef class SwappingStructure(Structure):
+    cdef bint served
+    cdef public Swapping run
+    cdef SlotSet holes
+    cdef dict hole_weights
+    cdef Total lost
+
+    cpdef void delete(self, int slot)
+    cpdef double bound(self) except? -1
+    cdef void _reflect(self)
+    cdef void _open_hole(self, int slot)
+    cdef void _copy_live(self, IntList source, int start, IntList target)
