@@ -8,7 +8,7 @@ from typing import Any
 from algorithms import libm
 from algorithms.constraints.base import UNLIMITED, Basis, Constraint, Filler, Independent
 from algorithms.constraints.matching_basis import MatchingBasis
-from algorithms.fields import read_edge
+from algorithms.fields import option_count, option_counts, read_edge
 from algorithms.structures.arrays import IntList, grown, ints
 from algorithms.structures.heaps import Heaps
 from algorithms.structures.names import Names
@@ -18,8 +18,8 @@ class Matching(Constraint):
     def __init__(self, capacities: dict[str, int] | None = None, default_capacity: int = 1) -> None:
         super().__init__("edge")
         self.matroid = False
-        capped = {vertex: min(capacity, UNLIMITED) for vertex, capacity in (capacities or {}).items()}
-        self.names = Names(capped, min(default_capacity, UNLIMITED))
+        given = option_counts(capacities, "constraint.capacities")
+        self.names = Names(given, option_count(default_capacity, "constraint.default_capacity"))
         self.capacities = self.names.settings  # by vertex
         self.ends = IntList()  # a slot's vertices are at 2 * slot and 2 * slot + 1
         self.bundles = IntList()  # by slot: a number that parallel edges share, or -1 if no two fit together

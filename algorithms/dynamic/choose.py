@@ -2,18 +2,55 @@
 
 from typing import Any
 
+from algorithms.dynamic.cache_constants import choose_constants
+from algorithms.dynamic.caches import Caches
 from algorithms.dynamic.levels import Levels
+from algorithms.dynamic.parallel_runs import ParallelRuns
 from algorithms.dynamic.structure import Structure
 from algorithms.errors import InvalidConfig
 from algorithms.objectives.base import Objective
 from algorithms.problem import Problem
 from algorithms.structures.draws import Draws
 
+DEFAULT_EPSILON = 0.2
+
 
 def choose_structure(problem: Problem, objective: Objective, config: dict[str, Any], draws: Draws) -> Structure:
-    algorithm = config.get("algorithm", "auto")
+    algorithm, epsilon = config.get("algorithm", "auto"), config.get("epsilon", DEFAULT_EPSILON)
+    suitable = ("auto", "levels", "threshold_levels") if problem.constraint.matroid else ("auto", "uhc")
+    if algorithm not in suitable:
+        raise InvalidConfig("algorithm", f"{algorithm!r} does not fit this constraint; these do: {', '.join(suitable)}")
+    if not 0.0 < epsilon <= 1.0:
+        raise InvalidConfig("epsilon", f"must be above 0 and at most 1, got {epsilon}")
     served = algorithm != "auto"
-    if problem.constraint.matroid and algorithm in ("auto", "levels"):
-        return Levels(problem, objective, draws, served)
-    suitable = "auto, levels, threshold_levels" if problem.constraint.matroid else "auto, uhc"
-    raise InvalidConfig("algorithm", f"{algorithm!r} does not fit this constraint; these do: {suitable}")
+    if not problem.constraint.matroid:
+        return _caches(problem, objective, draws, served, epsilon, config.get("caches") or {})
+    if config.get("caches"):
+        raise InvalidConfig("caches", "applies only to the matching constraint")
+    if algorithm == "threshold_levels":
+        return _threshold_levels(problem, objective, draws, epsilon)
+    return Levels(problem, objective, draws, served)
+
+
+def _threshold_levels(problem: Problem, objective: Objective, draws: Draws, epsilon: float) -> Structure:
+    def build(threshold: float, size: int) -> Structure:
+        return Levels(problem, objective, draws, True, threshold)
+
+    return ParallelRuns(problem, objective, (1.0 - epsilon) / 4.0, lambda size: epsilon, build)
+
+
+def _caches(
+    problem: Problem, objective: Objective, draws: Draws, served: bool, epsilon: float, options: dict[str, Any]
+) -> Structure:
+    """Half of epsilon allows for deleted edges, and half for the threshold. `size` edges have 2 * size vertices."""
+
+    def loss(size: int) -> float:
+        if options.get("printed"):  # tau_min = epsilon * MAX / n^4
+            return epsilon * size / (2 * size) ** 4
+        return 0.5 * epsilon / (8.0 + epsilon)
+
+    def build(threshold: float, size: int) -> Structure:
+        constants = choose_constants(options, epsilon, 2 * size)
+        return Caches(problem, objective, draws, served, threshold, 8.0 + 0.5 * epsilon, constants)
+
+    return ParallelRuns(problem, objective, 1.0 / (8.0 + epsilon), loss, build)

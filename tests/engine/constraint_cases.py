@@ -63,7 +63,21 @@ def linear(config, chosen):
     return not columns
 
 
+def matching(config, chosen):
+    degrees = Counter(vertex for element in chosen for vertex in element["edge"])
+    default = config.get("default_capacity", 1)
+    return all(element["edge"][0] != element["edge"][1] for element in chosen) and all(
+        degree <= config.get("capacities", {}).get(vertex, default) for vertex, degree in degrees.items()
+    )
+
+
 CONSTRAINTS = {
+    "matching": ConstraintCase({"type": "matching"}, lambda rng: {"edge": rng.choices("tuvwxy", k=2)}, matching),
+    "b_matching": ConstraintCase(
+        {"type": "matching", "capacities": {"u": 2, "v": 3, "z": 0}},
+        lambda rng: {"edge": rng.choices("uuvvwxyz", k=2)},
+        matching,
+    ),
     "laminar": ConstraintCase(
         {
             "type": "laminar",

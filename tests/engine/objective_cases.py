@@ -57,7 +57,33 @@ def some_chances(rng):
     return {"covers": covers, "weight": rng.randint(0, 2)}
 
 
+def feature_based(config, chosen, live):
+    shapes = {"sqrt": math.sqrt, "log1p": math.log1p, "cap": lambda load: min(load, config.get("cap", 1))}
+    concave, amounts = shapes[config.get("concave", "sqrt")], {}
+    for element in chosen:
+        features = element["features"]
+        for name, amount in features.items() if isinstance(features, dict) else enumerate(features):
+            amounts.setdefault(str(name), []).append(amount)
+    weights = config.get("feature_weights", {})
+    return math.fsum(weights.get(name, 1) * concave(math.fsum(some)) for name, some in amounts.items())
+
+
+def some_amounts(scales):
+    return lambda rng: {"features": {name: rng.random() * rng.choice(scales) for name in rng.sample("abcd", 2)}}
+
+
 OBJECTIVES = {
+    "features_sqrt": ObjectiveCase({"type": "feature_based"}, some_amounts([0, 1, 1, 9]), feature_based),
+    "features_log1p_wide": ObjectiveCase(
+        {"type": "feature_based", "concave": "log1p", "feature_weights": {"a": 5, "b": 0}},
+        some_amounts([1e-30, 1, 1e18, 1e100]),
+        feature_based,
+    ),
+    "features_cap_listed": ObjectiveCase(
+        {"type": "feature_based", "concave": "cap", "cap": 2.5},
+        lambda rng: {"features": rng.choices([0, 0.1, 1, 3], k=rng.randint(0, 4))},
+        feature_based,
+    ),
     "modular": ObjectiveCase({"type": "modular"}, lambda rng: {"weight": rng.randint(0, 9)}, modular),
     "modular_wide": ObjectiveCase(
         {"type": "modular"}, lambda rng: {"weight": rng.random() * 10.0 ** rng.choice([-200, 0, 0, 9, 200])}, modular

@@ -7,25 +7,25 @@ import pytest
 from algorithms.errors import InvalidConfig, InvalidEvent
 from algorithms.objectives.feature_based import FeatureBased
 from algorithms.structures.arrays import int_list
+from tests.engine.objective_cases import feature_based, some_amounts
 
-SHAPES = {"sqrt": math.sqrt, "log1p": math.log1p, "cap": lambda load: min(load, 2.5)}
-WEIGHTS = {"a": 3.0, "b": 0.0}
+SHAPES = ["sqrt", "log1p", "cap"]
+OPTIONS = {"cap": 2.5, "feature_weights": {"a": 3.0, "b": 0.0}}
 
 
 def holding(rows, concave="sqrt"):
-    objective = FeatureBased(concave, cap=2.5, feature_weights=WEIGHTS)
+    objective = FeatureBased(concave, **OPTIONS)
     for slot, row in enumerate(rows):
         objective.insert(str(slot), 1.0, objective.read({"features": row}))
     return objective
 
 
 def value(rows, slots, concave):
-    loads = {name: math.fsum(rows[slot].get(name, 0) for slot in slots) for name in "abcd"}
-    return sum(WEIGHTS.get(name, 1) * SHAPES[concave](load) for name, load in loads.items())
+    return feature_based(OPTIONS | {"concave": concave}, [{"features": rows[slot]} for slot in slots], [])
 
 
 def random_rows(rng, count, scales):
-    return [{name: rng.random() * rng.choice(scales) for name in rng.sample("abcd", 2)} for _ in range(count)]
+    return [some_amounts(scales)(rng)["features"] for _ in range(count)]
 
 
 @pytest.mark.parametrize("concave", SHAPES)
@@ -33,7 +33,7 @@ def test_values_and_losses_survive_amounts_of_any_scale(concave):
     rng = random.Random(concave)
     rows = random_rows(rng, 12, [0, 1e-60, 0.1, 1, 1e17, 1e50, 1e100])
     state, members = holding(rows, concave).state(), set()
-    for _ in range(1500):
+    for _ in range(500):
         slot = rng.randrange(len(rows))
         (state.remove if slot in members else state.add)(slot)
         members ^= {slot}

@@ -1,7 +1,6 @@
 import itertools
 import math
 import random
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from scipy.optimize import linprog
 
 from algorithms.constraints.matching import Matching
 from algorithms.structures.arrays import FloatList, IntList, int_list
+from tests.engine import constraint_cases
 
 CAPACITIES = {"a": 2, "b": 3, "c": 2, "z": 0}
 
@@ -21,10 +21,7 @@ def holding(edges, capacities=CAPACITIES, default=1):
 
 
 def feasible(edges, slots):
-    degrees = Counter(vertex for slot in slots for vertex in edges[slot])
-    return all(edges[slot][0] != edges[slot][1] for slot in slots) and all(
-        degree <= CAPACITIES.get(vertex, 1) for vertex, degree in degrees.items()
-    )
+    return constraint_cases.matching({"capacities": CAPACITIES}, [{"edge": edges[slot]} for slot in slots])
 
 
 def subsets(slots, most=99):

@@ -1,0 +1,40 @@
+cimport cython
+
+from algorithms.dynamic.sampler cimport Sampler
+from algorithms.dynamic.swapping cimport Swapping
+from algorithms.dynamic.swapping_structure cimport SwappingStructure
+from algorithms.structures.arrays cimport FloatList, IntList
+
+
+@cython.final
+cdef class Cache:
+    cdef public int start, picks, size, arrivals, sample, deleted
+
+
+cdef class Caches(SwappingStructure):
+    cdef double fraction
+    cdef Sampler sampler
+    cdef list caches
+    cdef IntList edges, remaining
+    cdef FloatList gains
+    cdef int[::1] depths
+    cdef int arrivals, screened
+
+    cpdef void insert(self, int slot)
+    @cython.locals(cache=Cache)
+    cpdef void delete(self, int slot)
+    @cython.locals(first=Cache)
+    cpdef void settle(self)
+    cdef void _grow(self, int slot)
+    @cython.locals(cache=Cache, deleted=int, stale=int, level=int)
+    cdef int _first_stale(self) except -2
+    cdef void _rebuild_stale(self)
+    cdef void _offer_newcomers(self)
+    cdef bint _too_many_holes(self, double spare) except -1
+    @cython.locals(cache=Cache, level=int, size=cython.longlong)
+    cdef void _repair(self)
+    @cython.locals(cache=Cache, deleted=int)
+    cdef void _rebuild(self, int level)
+    @cython.locals(depth=int, gain=double)
+    cdef void _filter(self, int offered, int sample)
+    cdef inline void _prefetch(self, int index)
