@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import Any, Literal
 
 import msgspec
@@ -39,8 +40,13 @@ class Events:
         return self._find_lines()
 
 
-def read_events(data: bytes, kind: Kind, *, config: Mapping[str, Any], charset: str | None = None) -> Events:
-    """The events of a body. The instance's `config` says which of a table's columns are fields."""
+def read_events(
+    data: bytes, kind: Kind, *, config: Mapping[str, Any], charset: str | None = None, enough: int | None = None
+) -> Events:
+    """The events of a body. The instance's `config` says which of a table's columns are fields.
+
+    Reading may stop after `enough` events, since a table's events are far larger than its rows.
+    """
     notes = Notes()
 
     def located() -> Iterator[Located]:
@@ -55,7 +61,7 @@ def read_events(data: bytes, kind: Kind, *, config: Mapping[str, Any], charset: 
     if kind == "jsonl" and _may_be_utf8(charset):
         with suppress(*REFUSED):
             return Events(OBJECTS.decode_lines(data), notes, lambda: [line for line, _ in located()])
-    pairs = list(located())
+    pairs = list(islice(located(), enough))
     return Events([event for _, event in pairs], notes, lambda: [line for line, _ in pairs])
 
 

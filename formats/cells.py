@@ -30,6 +30,10 @@ def as_text(cell: object) -> Any:
     return "" if cell is None else str(cell) if isinstance(cell, int | float) else cell
 
 
+def as_given(cells: Sequence[Any], _: Sequence[str]) -> Any:
+    return cells[0] if len(cells) == 1 else list(cells)
+
+
 def structure(text: str) -> Any:
     """The list or map that a cell spells in JSON, or as pandas saves one; None if it has no brackets round it."""
     if text[:1] + text[-1:] not in BRACKETS:

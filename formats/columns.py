@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from formats.cells import Cells, is_blank
+from formats.cells import Cells, as_given, is_blank
 from formats.errors import FormatError, quote
 from formats.layout import Choice, Event, Layout, Notes, payload_fields
 from formats.numbers import Numbers
@@ -54,10 +54,10 @@ class Columns:
         self._sources = self._choose_sources(config)
         readers = Cells(self.numbers, layout.list_separator).readers
         self._fields = [
-            (field, readers[field], positions, [self._names[position] for position in positions])
+            (field, readers.get(field, as_given), positions, [self._names[position] for position in positions])
             for field, positions in self._sources.items()
         ]
-        self._meta = self._choose_meta()
+        self._meta_keys = self._choose_meta()
         needed = [positions for field, positions in self._sources.items() if field not in ("pinned", "meta", "op")]
         self._least_cells = max(min(2, len(self._names)), *(max(positions) + 1 for positions in needed or [[0]]))
 
@@ -67,7 +67,6 @@ class Columns:
         width = len(self._names)
         if cells > width and not all(is_blank(cell) for cell in row[width:]):
             raise FormatError(f"the row has {cells} cells, not {width}; a cell that holds the delimiter needs quotes")
-        row = [*row, *[None] * (width - cells)]
         event: Event = {"id": str(index)} if self._layout.number_rows else {}
         for field, read, positions, names in self._fields:
             deleting = event.get("op") == "delete"
@@ -76,7 +75,7 @@ class Columns:
             if cells < self._least_cells and field != "op" and not deleting:
                 raise FormatError(f"the row has {cells} of {width} cells")
             try:
-                value = read([row[position] for position in positions], names)
+                value = read([row[position] if position < cells else None for position in positions], names)
             except FormatError as error:
                 where = f"column {quote(names[0])}" if len(names) == 1 else f"the columns of {field!r}"
                 raise FormatError(f"{where}: {error.reason}") from None
@@ -88,7 +87,8 @@ class Columns:
             self._note_lookalike(group)
         if event["id"] == "":
             raise FormatError("the id is blank")
-        if event.get("op") != "delete" and (meta := {key: row[at] for at, key in self._meta if not is_blank(row[at])}):
+        meta = {key: cell for key, cell in zip(self._meta_keys, row, strict=False) if key and not is_blank(cell)}
+        if meta and event.get("op") != "delete":
             event["meta"] = meta | event.get("meta", {})
         return event
 
@@ -100,7 +100,7 @@ class Columns:
                 self._notes.add("group", f"{quote(first)} and {quote(group)} look alike, but are two groups")
 
     def _choose_sources(self, config: Mapping[str, Any]) -> dict[str, list[int]]:
-        payload = payload_fields(config)
+        payload = [*payload_fields(config), *self._layout.custom_fields]
         fields = [field for field in (*COMMON_FIELDS, *payload) if field not in self._layout.supplied]
         for field in self._layout.columns:
             if field not in fields:
@@ -125,7 +125,7 @@ class Columns:
             if len(positions) > 1 and field in ONE_COLUMN_FIELDS:
                 raise FormatError(f"{field!r} takes one column, not {len(positions)}")
             return positions
-        for names in [(field,), *usual_pairs(field, config)]:
+        for names in [(fold(field),), *usual_pairs(field, config)]:
             if all(name in self._names for name in names):
                 return [self._position(name) for name in names]
         return []
@@ -151,11 +151,12 @@ class Columns:
             raise FormatError(f"two columns are named {quote(name)}")
         if name in self._names:
             return self._names.index(name)
-        if name.isdecimal() and 1 <= int(name) <= len(self._names):
+        if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(self._names):
             return int(name) - 1
         raise FormatError(f"there is no column {quote(name)}. {self._listing()}")
 
-    def _choose_meta(self) -> list[tuple[int, str]]:
+    def _choose_meta(self) -> list[str | None]:
+        """Each column's key in `meta`, if it has one."""
         if self._layout.meta is None:
             used = {position for positions in self._sources.values() for position in positions}
             kept = [position for position in range(len(self._names)) if position not in used]
@@ -165,7 +166,8 @@ class Columns:
         for position in kept:
             name = self._names[position]
             keys[f"{name} {position + 1}" if name in keys else name] = position
-        return [(position, key) for key, position in keys.items()]
+        by_position = {position: key for key, position in keys.items()}
+        return [by_position.get(position) for position in range(len(self._names))]
 
     def _listing(self) -> str:
         more = ", ..." if len(self._names) > 30 else ""

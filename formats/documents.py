@@ -146,6 +146,8 @@ class Scanner:
                 if not (cut_short and self._read_more()):
                     near = self._text[error.pos : error.pos + 20].partition("\n")[0]
                     cause = error.msg.removesuffix(" at").removesuffix(" starting")
+                    if near[:1] in ("]", "}") and self._text[: error.pos].rstrip().endswith(","):
+                        cause = "a comma follows the last item"
                     raise FormatError(
                         f"not valid JSON: {cause} at {quote(near) if near else 'the end'}", line
                     ) from None

@@ -37,6 +37,7 @@ class Layout:
     header: bool = True
     number_rows: bool = False  # ids are row numbers, from 0
     directed: bool = False  # in an edge list, a vertex covers only those it points to
+    custom_fields: Sequence[str] = ()  # fields of a user's own objective or matroid, whose cells pass through
     supplied: Sequence[str] = ()  # fields that the caller adds afterwards, so that no column need hold them
 
 

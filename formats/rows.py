@@ -14,11 +14,14 @@ from formats.text import COMMENT
 Row = tuple[int, list[str]]  # cells, after the number of the line they start on
 
 DELIMITERS = (",", ";", "\t", "|", " ")
+LONGEST_HEADER = 1 << 20  # characters
 SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)  # a first line that Excel understands
 PLAIN_COMMENT = re.compile(r"\s*(#+|//|%+)( |$)|```")
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
+    """For a first look at a line, which need not be of this delimiter. A very long one is cut short."""
+    line = line[:LONGEST_HEADER]
     if delimiter == " " and '"' not in line:
         return line.split()
     return [_tidy(cell) for cell in next(_reader([line.strip("\n")], delimiter, strict=False), [])]

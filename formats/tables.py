@@ -9,7 +9,7 @@ from typing import Any
 from formats.columns import Columns, expected_names, fold
 from formats.errors import FormatError, quote
 from formats.layout import Layout, Located, Notes
-from formats.rows import DELIMITERS, SEPARATOR_HINT, Row, find_delimiter, find_header, read_rows
+from formats.rows import DELIMITERS, LONGEST_HEADER, SEPARATOR_HINT, Row, find_delimiter, find_header, read_rows
 
 HEADER_LINES = 50  # how far down the header may be
 SAMPLE_ROWS = 1000  # how far to look ahead for the decimal mark
@@ -25,6 +25,8 @@ def read_table(lines: Iterator[str], config: Mapping[str, Any], layout: Layout, 
         return
     if layout.header:
         start, delimiter, header = find_header(top, expected_names(config, layout), delimiters)
+        if len(top[start]) > LONGEST_HEADER:
+            raise FormatError(f"a header may have {LONGEST_HEADER:,} characters at most", start + 1)
         if any(line.strip() for line in top[:start]):
             notes.add("title", f"the header is on line {start + 1}; the lines above it were skipped")
         start += 1

@@ -46,6 +46,7 @@ def test_what_only_the_engine_can_name_is_let_through(kind, frame):
         ("json", '{"events": [], "more": 1}', "unknown field 'more'"),
         ("json", '{"events": [{}, 3]}', "event 2: an event must be a JSON object"),
         ("json", '{"events": [\n{"id": }]}', "line 2: not valid JSON"),
+        ("json", '{"events": [{},]}', "line 1: .*a comma follows the last item"),
         ("json", LINES, "line 2: .*more follows"),
         ("json", "[" * 100_000, "nested too deeply"),
         ("jsonl", '{"id": "a"}\n{"meta": ' + '{"a":' * 100_000, "line 2: .*nested too deeply"),

@@ -109,6 +109,12 @@ def test_what_was_assumed_is_noted():
         assert assumption in notes
 
 
+def test_a_small_body_cannot_become_a_huge_one():
+    assert len(read_events(b"id,covers,group\n" + b"a,,\n" * 100_000, "csv", config=CONFIG, enough=3).events) == 3
+    with pytest.raises(FormatError, match="line 1: a header may have"):
+        read("id,covers" + "," * 2_000_000)
+
+
 def test_a_hashtag_is_an_id_and_not_a_comment():
     assert read("id,covers\n#python,a:1|b\n") == [{"id": "#python", "covers": ["a:1", "b"]}]
 
