@@ -33,7 +33,8 @@ async def send_events(request: Request) -> Response:
         notes: list[str] = []
 
         def read() -> Write:
-            found = read_events(body.data, body.kind, config=config, charset=body.charset)
+            too_many = instance.settings.max_batch_events + 1
+            found = read_events(body.data, body.kind, config=config, charset=body.charset, enough=too_many)
             notes.extend(found.notes)
             return Write.of_events(found.events, instance.settings, lambda: found.lines)
 

@@ -45,13 +45,14 @@ class Write:
     def of_events(cls, events: list[Event], settings: Settings, find_lines: FindLines = lambda: None) -> Self:
         if len(events) > settings.max_batch_events:
             raise TooLarge(
-                f"the batch has {len(events):,} events, and the limit is {settings.max_batch_events:,}: split it",
+                f"the batch has more than the limit of {settings.max_batch_events:,} events: split it",
                 limit="max_batch_events",
             )
         write = cls("events", events, find_lines=find_lines)
         harmless_length = min(settings.max_element_bytes, settings.max_vector_length)
         nesting = settings.max_nesting
         texts: list[bytes] = []
+        size = 0
         for event in events:
             try:
                 text = ENCODE(event)
@@ -62,10 +63,10 @@ class Write:
             # written as null, and no text is deeper than its count of brackets.
             if len(text) > harmless_length or b"null" in text or text.count(b"[") + text.count(b"{") > nesting:
                 write._inspect(len(texts), len(text), settings)
+            if (size := size + len(text) + 1) > LARGEST_ENTRY:
+                raise TooLarge(f"as JSON the batch is over {LARGEST_ENTRY:,} bytes: split it")
             texts.append(text)
         write.encoded = b"[%b]" % b",".join(texts)
-        if len(write.encoded) > LARGEST_ENTRY:
-            raise TooLarge(f"as JSON the batch is over {LARGEST_ENTRY:,} bytes: split it")
         return write
 
     def refusal(self, error: InvalidEvent, kind: type[Problem] = BadEvent, limit: str | None = None) -> Problem:
