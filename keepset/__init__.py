@@ -1,5 +1,8 @@
 """Keeps the best subset of a changing collection: the client of the service, and the engine for use in-process."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from keepset.errors import (
     Conflict,
     InvalidInput,
@@ -13,17 +16,32 @@ from keepset.errors import (
 from keepset.remote.clients import AsyncClient, AsyncInstance, Client, Instance
 from keepset.results import Change, Evaluation, Member, Optimization, Solution, Write
 
+if TYPE_CHECKING:
+    from algorithms.constraints.oracle import CustomMatroid
+    from algorithms.objectives.oracle import CustomObjective
+    from keepset.local import LocalInstance
+
+# These load the engine, which the client and most commands do without.
+_LAZY = {
+    "CustomMatroid": "algorithms.constraints.oracle",
+    "CustomObjective": "algorithms.objectives.oracle",
+    "LocalInstance": "keepset.local",
+}
+
 __all__ = [
     "AsyncClient",
     "AsyncInstance",
     "Change",
     "Client",
     "Conflict",
+    "CustomMatroid",
+    "CustomObjective",
     "Evaluation",
     "Instance",
     "InvalidInput",
     "JobFailed",
     "KeepsetError",
+    "LocalInstance",
     "Member",
     "NotFound",
     "Optimization",
@@ -33,3 +51,9 @@ __all__ = [
     "Unavailable",
     "Write",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'keepset' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)

@@ -1,7 +1,8 @@
 """Turns what users hold into events. Arrays, matrices, frames and graphs are known by their methods, not imported."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from formats import FormatError, Layout, Notes
@@ -19,7 +20,7 @@ def make_config(objective: Any, constraint: Any, options: Mapping[str, Any]) -> 
     """`k` may stand among the options, and then goes to the constraint."""
     objective, constraint = ({"type": spec} if isinstance(spec, str) else spec for spec in (objective, constraint))
     config = {"objective": objective, "constraint": constraint, **options}
-    if "k" in config:
+    if "k" in config and isinstance(constraint, Mapping):
         config["constraint"] = {**constraint, "k": config.pop("k")}
     return config
 
@@ -36,20 +37,23 @@ def needs_config(data: Any, fields: Mapping[str, Any]) -> bool:
     return bool(fields) or any(hasattr(data, mark) for mark in ("shape", "adjacency"))
 
 
-def insertions(data: Any, fields: Mapping[str, Any], config: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+def insertions(
+    data: Any, fields: Mapping[str, Any], config: Mapping[str, Any], custom_fields: Sequence[str] = ()
+) -> Iterator[Mapping[str, Any]]:
     """`fields` name the columns of a frame, a graph or dicts; beside an array they hold one value for each row."""
+    mapped = partial(_mapped, fields=fields, config=config, custom_fields=custom_fields)
     try:
         if hasattr(data, "adjacency"):
-            yield from _mapped(_graph_records(data, config), fields, config)
+            yield from mapped(_graph_records(data, config))
         elif hasattr(data, "columns"):
-            yield from _mapped(_frame_records(data, "id" in fields, config), fields, config)
+            yield from mapped(_frame_records(data, "id" in fields, config))
         elif hasattr(data, "shape"):
             yield from _matrix_events(data, fields, config)
         elif isinstance(data, str | bytes) or not isinstance(data, Iterable):
             raise FormatError(f"expected dicts, an array, a data frame or a graph, not {type(data).__name__}")
         else:
             records: Iterable[Any] = [data] if isinstance(data, Mapping) else data
-            yield from _mapped(records, fields, config) if fields else records
+            yield from mapped(records) if fields else records
     except FormatError as error:
         place = "" if error.line is None else f"event {error.line}: "
         raise InvalidInput(
@@ -57,10 +61,12 @@ def insertions(data: Any, fields: Mapping[str, Any], config: Mapping[str, Any]) 
         ) from None
 
 
-def _mapped(records: Iterable[Event], fields: Mapping[str, Any], config: Mapping[str, Any]) -> Iterator[Event]:
+def _mapped(
+    records: Iterable[Event], fields: Mapping[str, Any], config: Mapping[str, Any], custom_fields: Sequence[str]
+) -> Iterator[Event]:
     names = {field: [choice] if isinstance(choice, str | int) else list(choice) for field, choice in fields.items()}
     meta = names.pop("meta", None)
-    layout = Layout(columns=names, meta=meta)
+    layout = Layout(columns=names, meta=meta, custom_fields=custom_fields)
     notes = Notes()
     for _, event in map_records(enumerate(records, 1), config, layout, notes):
         yield event

@@ -80,5 +80,5 @@ def optimize(
     if as_json:
         print_json(result)
         return
-    fate = "now served" if result.adopted else "no better than what is served" if adopt else "not adopted"
+    fate = "they are now served" if result.adopted else "the served solution stays"
     say(f"Found {len(result.ids):,} elements of value {number(result.value)}: {fate}")
