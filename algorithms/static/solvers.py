@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from algorithms.errors import UnsuitableSolver
 from algorithms.problem import Problem
 from algorithms.static.auto import auto
-from algorithms.static.job import Job
+from algorithms.static.job import SAMPLES, Job
+from algorithms.static.pipelines import PIPELINES
 from algorithms.structures.arrays import IntList
 
 
@@ -16,7 +18,7 @@ def _lazy_greedy(job: Job) -> IntList:
 
 
 FOR_ANY_CONSTRAINT: dict[str, Callable[[Job], IntList]] = {"auto": auto, "lazy_greedy": _lazy_greedy}
-FOR_MATROIDS = FOR_ANY_CONSTRAINT
+FOR_MATROIDS = FOR_ANY_CONSTRAINT | PIPELINES
 
 
 @dataclass(frozen=True)
@@ -41,15 +43,20 @@ def solve(
     epsilon: float = 0.1,
     seed: int = 0,
     progress: Callable[[float], None] | None = None,
+    *,
+    samples: int | Literal["printed"] = SAMPLES,
+    trade_off: float | None = None,
 ) -> Result:
     """Solves the problem, which nothing else may use meanwhile. The same arguments give the same result.
 
-    `progress` is called often with a fraction that rises to 1. Whatever it raises stops the solver.
+    `progress` is called often with a fraction that rises to 1. Whatever it raises stops the solver. `samples` is for
+    objectives whose multilinear extension has no closed form here. `trade_off` is the lambda of `subquadratic`, by
+    default the square root of the rank.
     """
     solvers = FOR_MATROIDS if problem.constraint.matroid else FOR_ANY_CONSTRAINT
     if solver not in solvers:
         raise UnsuitableSolver(solver, list(solvers))
-    job, meter = Job(problem, epsilon, seed, progress), problem.meter
+    job, meter = Job(problem, epsilon, seed, progress, samples, trade_off), problem.meter
     value_calls, independence_calls, on_pause = meter.value_calls, meter.independence_calls, meter.on_pause
     meter.on_pause = job.report
     try:

@@ -1,0 +1,31 @@
+cimport cython
+
+from algorithms.static.bases.base cimport WeightedBase
+from algorithms.static.buckets cimport Buckets, by_level
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.euler_tour cimport EulerTours
+from algorithms.structures.heaps cimport Heaps
+
+
+cdef class DecrementalForest(WeightedBase):
+    cdef IntList ends
+    cdef EulerTours tours
+    cdef Heaps files
+    cdef int[::1] tiers, scores
+    cdef int vertices
+    cdef bint set_aside
+
+    cpdef bint renew(self) except -1
+    @cython.locals(tier=int)
+    cdef void _decrement(self, int member, int old)
+    @cython.locals(slot=int, in_tree=bint)
+    cdef bint _reconnect(self, int smaller) except -1
+    cdef int _vertex(self, int end, int tier) noexcept
+    cdef bint _closes_cycle(self, int slot) except -1
+    cdef void _link(self, int slot, int tier)
+    @cython.locals(tier=int)
+    cdef void _plant(self, int slot)
+    @cython.locals(end=int)
+    cdef void _file(self, int slot)
+    @cython.locals(end=int, was_first=bint)
+    cdef void _unfile(self, int slot)

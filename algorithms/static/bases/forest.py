@@ -1,0 +1,113 @@
+"""A decremental maximum spanning forest (Holm, de Lichtenberg and Thorup, "Poly-logarithmic deterministic
+fully-dynamic algorithms for connectivity, minimum spanning tree, 2-edge, and biconnectivity", Section 4).
+
+Every edge has a *tier*, and forest t holds the tree edges of tier t or more. A tree of forest t has at most n / 2^t
+vertices, and the lightest edge of any cycle has its lowest tier. A deletion looks for a replacement from the smaller
+side, heaviest first, and raises the edges that it passes. That takes amortised O(log^2 n).
+
+Ene and Nguyen lower weights, which would need the fully dynamic structure. Here a decremented edge is deleted instead,
+and set aside until `renew` builds the forest again. If the first phase goes on only when that doubles its limit, it
+renews O(levels) times: an edge is set aside once for each level at most, so the heaviest forest at the end has been
+present, for the most part, whenever the forest ran low.
+"""
+
+from algorithms.static.bases.base import WeightedBase
+from algorithms.static.buckets import Buckets, by_level
+from algorithms.static.residual import Residual
+from algorithms.structures.arrays import IntList, ints
+from algorithms.structures.euler_tour import EulerTours
+from algorithms.structures.heaps import Heaps
+
+
+class DecrementalForest(WeightedBase):
+    """All the forests share `tours`, where vertices and edges have a name for each tier.
+
+    A slot has two *ends*, 2 * slot and 2 * slot + 1, whose vertices are in `ends`. In its own tier, each end is filed
+    in its vertex's heap: a tree edge's first, and then the others by weight. A vertex's score is that of its first end.
+    """
+
+    def __init__(self, residual: Residual, ends: IntList, vertices: int) -> None:
+        super().__init__(residual)
+        self.ends = ends
+        self.vertices = vertices
+        self.set_aside = True
+        self.renew()
+
+    def renew(self) -> bool:
+        if not self.set_aside:
+            return False
+        self.set_aside = False
+        self.tours, self.files = EulerTours(), Heaps()
+        self.tiers = ints(len(self.levels))
+        self.scores = ints(len(self.levels))  # by slot: higher for a heavier edge, and highest for a tree edge
+        self.members = Buckets(self.depth, len(self.levels))
+        order = IntList()
+        order.extend(self.residual.fixed)
+        order.extend(by_level(self.residual.slots, self.levels, self.depth).ordered())
+        for place in range(order.size):
+            slot = order.data[place]
+            self.scores[slot] = order.size - place
+            if not self._closes_cycle(slot):
+                self._plant(slot)
+            self._file(slot)
+        return True
+
+    def _decrement(self, member: int, old: int) -> None:
+        self.set_aside = self.set_aside or self.levels[member] < self.depth
+        self._unfile(member)
+        for tier in range(self.tiers[member] + 1):
+            self.tours.cut(tier * len(self.levels) + member)
+        for tier in range(self.tiers[member], -1, -1):
+            first, second = self._vertex(2 * member, tier), self._vertex(2 * member + 1, tier)
+            if self._reconnect(first if self.tours.size(first) <= self.tours.size(second) else second):
+                return
+
+    def _reconnect(self, smaller: int) -> bool:
+        vertex = self.tours.top(smaller)
+        while vertex >= 0:
+            slot = self.files.top(vertex) >> 1
+            in_tree = self.scores[slot] == len(self.levels)
+            self._unfile(slot)
+            if not in_tree and not self._closes_cycle(slot):
+                self._plant(slot)
+                self._file(slot)
+                return True
+            self.tiers[slot] += 1
+            if in_tree:
+                self._link(slot, self.tiers[slot])
+            self._file(slot)
+            vertex = self.tours.top(smaller)
+        return False
+
+    def _vertex(self, end: int, tier: int) -> int:
+        return tier * self.vertices + self.ends.data[end]
+
+    def _closes_cycle(self, slot: int) -> bool:
+        self.meter.independence_calls += 1
+        tier = self.tiers[slot]
+        return self.tours.connected(self._vertex(2 * slot, tier), self._vertex(2 * slot + 1, tier))
+
+    def _link(self, slot: int, tier: int) -> None:
+        self.tours.link(tier * len(self.levels) + slot, self._vertex(2 * slot, tier), self._vertex(2 * slot + 1, tier))
+
+    def _plant(self, slot: int) -> None:
+        for tier in range(self.tiers[slot] + 1):
+            self._link(slot, tier)
+        self.scores[slot] = len(self.levels)
+        self._enter(slot)
+
+    def _file(self, slot: int) -> None:
+        for end in range(2 * slot, 2 * slot + 2):
+            vertex = self._vertex(end, self.tiers[slot])
+            self.files.push(vertex, end, -self.scores[slot])
+            if self.files.top(vertex) == end:
+                self.tours.score(vertex, self.scores[slot])
+        self.meter.spend(50 + self.tours.drain())
+
+    def _unfile(self, slot: int) -> None:
+        for end in range(2 * slot, 2 * slot + 2):
+            vertex = self._vertex(end, self.tiers[slot])
+            was_first = self.files.top(vertex) == end
+            self.files.remove(vertex, end)
+            if was_first:
+                self.tours.score(vertex, -self.files.key(self.files.top(vertex)) if self.files.size(vertex) else 0.0)

@@ -1,0 +1,25 @@
+cimport cython
+
+from algorithms.constraints.base cimport Independent
+from algorithms.static.bases.base cimport WeightedBase
+from algorithms.static.buckets cimport by_level
+from algorithms.static.residual cimport Residual
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.incidence cimport Incidence
+
+
+cdef class RankQueryBase(WeightedBase):
+    cdef Independent inside
+    cdef IntList order, ports, suspects
+    cdef Incidence by_port
+    cdef bint narrowed
+    cdef int[::1] places, starts
+
+    cdef void _admit(self, int slot)
+    @cython.locals(level=int)
+    cdef void _decrement(self, int member, int old)
+    @cython.locals(length=long, middle=int)
+    cdef int _find_free(self, int low, int high) except -1
+    @cython.locals(narrow=bint, index=int)
+    cdef bint _raises_rank(self, int start, int stop) except -1
+    cdef bint _narrow(self, int removed, int most) except -1

@@ -1,0 +1,19 @@
+from algorithms.static.bases.base cimport WeightedBase
+from algorithms.static.residual cimport Residual
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.heaps cimport Heaps
+from algorithms.structures.sparse_rows cimport SparseRows
+
+
+cdef class StableMatching(WeightedBase):
+    cdef SparseRows rows
+    cdef int stride
+    cdef int[::1] virtual, held, owners, loads
+    cdef Heaps offers
+    cdef IntList bidders
+
+    cdef void _offer(self, int slot, int level, int seat)
+    cdef void _decrement(self, int member, int old)
+    cdef void _unseat(self, int slot)
+    cdef void _auction(self)
+    cdef void _bid(self, int post)

@@ -1,0 +1,51 @@
+cimport cython
+
+from algorithms.meter cimport Meter
+from algorithms.objectives.base cimport Objective, State
+from algorithms.static.residual cimport Residual
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.draws cimport Draws
+from algorithms.structures.slot_set cimport SlotSet
+from algorithms.structures.sparse_rows cimport SparseRows
+
+
+cdef class Extension:
+    cdef Objective objective
+    cdef Meter meter
+    cdef Draws draws
+    cdef public double[::1] point
+
+    cpdef double slope(self, int slot) except? -1
+    cpdef void lift(self, int slot, double step)
+    cpdef void prefetch(self, IntList slots)
+    cdef double _slope(self, int slot) except? -1
+    cdef void _lift(self, int slot, double old, double new)
+
+
+cdef class CoverageExtension(Extension):
+    cdef SparseRows rows
+    cdef double[::1] open
+
+    cdef double _slope(self, int slot) except? -1
+    cdef void _lift(self, int slot, double old, double new)
+
+
+cdef class Sampled(Extension):
+    cdef list states
+    cdef double[::1] offsets
+
+    @cython.locals(state=State, total=double)
+    cpdef double slope(self, int slot) except? -1
+    @cython.locals(state=State)
+    cpdef void prefetch(self, IntList slots)
+    @cython.locals(state=State, height=double)
+    cdef void _lift(self, int slot, double old, double new)
+
+
+cdef class Resampled(Extension):
+    cdef long count
+    cdef State state
+    cdef SlotSet support, drawn
+
+    cpdef double slope(self, int slot) except? -1
+    cdef void _lift(self, int slot, double old, double new)

@@ -1,0 +1,163 @@
+"""The papers' solvers. Each is a first phase, then continuous greedy, then rounding, on the structures that its paper
+has for the matroid. Where it has none, the matroid's own dynamic basis and classic swap rounding stand in.
+
+Epsilon is spent as follows, in shares of the optimum: under 0.2 epsilon each on the step of epsilon, the thresholds
+and the approximate matching, under 0.1 epsilon on dropped elements, and about 0.35 epsilon on the first phase.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from algorithms.constraints.graphic import Graphic
+from algorithms.constraints.laminar import Laminar
+from algorithms.constraints.oracle import OracleMatroid
+from algorithms.constraints.partition import Cardinality, Partition
+from algorithms.constraints.transversal import Transversal
+from algorithms.objectives.coverage import Coverage
+from algorithms.objectives.given_facilities import GivenFacilities
+from algorithms.objectives.modular import Modular
+from algorithms.objectives.vector_facilities import SelfSummary, VectorFacilities
+from algorithms.static import first_phase
+from algorithms.static.bases.base import SharedBase, WeightedBase
+from algorithms.static.bases.forest import DecrementalForest
+from algorithms.static.bases.heaviest_edges import HeaviestEdges
+from algorithms.static.bases.partition import BucketBase
+from algorithms.static.bases.rank import RankQueryBase
+from algorithms.static.bases.stable_matching import StableMatching
+from algorithms.static.descent import Descent, MatchingDescent
+from algorithms.static.facility_extension import AudienceExtension, GivenExtension
+from algorithms.static.job import Job
+from algorithms.static.multilinear import CoverageExtension, Extension, Resampled, Sampled
+from algorithms.static.residual import Residual
+from algorithms.static.rounding.base import Rounding, TreeRounding
+from algorithms.static.rounding.graphic import LeafRounding
+from algorithms.static.rounding.queries import CycleRounding, SwapRounding
+from algorithms.static.rounding.transversal import PathRounding
+from algorithms.structures.arrays import IntList, int_list
+
+AUCTION_STEP = 0.75  # about what a bid multiplies a virtual weight by
+
+# By exact class: a plug-in's subclass may mean something else.
+CLOSED_FORMS: dict[type, Callable[..., Extension]] = {
+    Modular: lambda residual, _: Extension(residual),
+    Coverage: CoverageExtension,
+    GivenFacilities: GivenExtension,
+    VectorFacilities: AudienceExtension,
+    SelfSummary: AudienceExtension,
+}
+
+
+def exact_base(residual: Residual) -> WeightedBase:
+    matroid = residual.problem.constraint
+    if type(matroid) is Partition or type(matroid) is Cardinality:
+        return BucketBase(residual, matroid)
+    if type(matroid) is Graphic:
+        return DecrementalForest(residual, matroid.ends, len(matroid.names.names))
+    return SharedBase(residual)
+
+
+def approximate_base(residual: Residual) -> WeightedBase:
+    matroid = residual.problem.constraint
+    if type(matroid) is Graphic:
+        return HeaviestEdges(residual, matroid.ends, len(matroid.names.names))
+    if type(matroid) is Transversal:
+        return StableMatching(residual, matroid.rows, math.ceil(math.log(AUCTION_STEP) / residual.log_ratio))
+    return SharedBase(residual)
+
+
+def rank_base(residual: Residual) -> WeightedBase:
+    """The basis of a user's own matroid already searches by rank queries, if it was given a rank function."""
+    return SharedBase(residual) if type(residual.problem.constraint) is OracleMatroid else RankQueryBase(residual)
+
+
+def approximate_descent(residual: Residual, extension: Extension) -> Descent:
+    matroid = residual.problem.constraint
+    if type(matroid) is Transversal:
+        return MatchingDescent(residual, extension, matroid.rows)
+    return Descent(residual, extension)
+
+
+def fast_rounding(residual: Residual) -> Rounding:
+    matroid = residual.problem.constraint
+    if type(matroid) is Partition or type(matroid) is Cardinality:
+        return TreeRounding(residual, matroid.groups, int_list([-1] * matroid.limits.size))
+    if type(matroid) is Laminar:
+        return TreeRounding(residual, matroid.nodes, matroid.parents)
+    if type(matroid) is Graphic:
+        return LeafRounding(residual, matroid.ends, len(matroid.names.names))
+    if type(matroid) is Transversal:
+        return PathRounding(residual, matroid.rows)
+    return SwapRounding(residual)
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    overlap: Callable[[Job, int], float]  # by rank: how many optima the heaviest base may weigh after the first phase
+    first_phase: Callable[[Residual, float], None]
+    descent: Callable[[Residual, Extension], Descent]
+    rounding: Callable[[Residual], Rounding]
+
+    def __call__(self, job: Job, share: float = 1.0) -> IntList:
+        """Takes the job's progress `share` further."""
+        job.stage(0.1 * share, job.sweep())
+        residual = Residual(job.problem, job.epsilon, job.seed)
+        job.stage(0.2 * share, 5 * job.sweep())
+        overlap = self.reduce(job, residual)
+        descent = self.descent(residual, _extension(job, residual, overlap))
+        rounding, steps, work = self.rounding(residual), math.ceil(1.0 / job.epsilon), 3 * job.sweep()
+        for _ in range(steps):
+            job.stage(0.7 * share / steps, work)
+            rounding.merge(descent.base(1.0 / steps))
+            work = job.spent()
+        for slot in rounding.merged.tolist():
+            if residual.state.gain(slot) > 0.0:
+                residual.state.add(slot)
+        return residual.state.members.items
+
+    def reduce(self, job: Job, residual: Residual) -> float:
+        """Runs the first phase. Returns the overlap that is left, at most."""
+        overlap = self.overlap(job, residual.rank)
+        if residual.rank <= overlap:  # no element is worth more than the optimum
+            return residual.rank
+        limit = overlap * first_phase.optimum_bound(residual)
+        if residual.rank > limit:
+            self.first_phase(residual, limit)
+        return overlap
+
+
+def _extension(job: Job, residual: Residual, overlap: float) -> Extension:
+    objective = job.problem.objective
+    if type(objective) in CLOSED_FORMS:
+        return CLOSED_FORMS[type(objective)](residual, objective)
+    if job.samples == "printed":
+        count = max(overlap, 1.0) * math.log((residual.slots.size + 1) / job.epsilon) / job.epsilon**2
+        return Resampled(residual, math.ceil(count))
+    return Sampled(residual, job.samples)
+
+
+def _traded_overlap(job: Job, rank: int) -> float:
+    return 20.0 * rank / (job.epsilon * min(job.trade_off or math.sqrt(rank), rank)) if rank else 0.0
+
+
+PIPELINES = {
+    "lazy_sampling": Pipeline(
+        lambda job, _: 4.0 / job.epsilon,
+        lambda residual, limit: first_phase.lazy_sampling_greedy(exact_base(residual), limit),
+        Descent,
+        fast_rounding,
+    ),
+    "lazy_sampling_plus": Pipeline(
+        lambda job, _: 50.0 / job.epsilon,
+        lambda residual, limit: first_phase.lazy_sampling_greedy_plus(approximate_base(residual), limit),
+        approximate_descent,
+        fast_rounding,
+    ),
+    "subquadratic": Pipeline(_traded_overlap, first_phase.residual_random_greedy, Descent, CycleRounding),
+    "rank_oracle": Pipeline(
+        lambda job, _: 4.0 / job.epsilon,
+        lambda residual, limit: first_phase.lazy_sampling_greedy(rank_base(residual), limit),
+        Descent,
+        CycleRounding,
+    ),
+}

@@ -1,0 +1,29 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.constraints.base cimport Filler
+from algorithms.meter cimport Meter
+from algorithms.objectives.base cimport State
+from algorithms.problem cimport Problem
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.draws cimport Draws
+
+
+@cython.final
+cdef class Residual:
+    cdef public Problem problem
+    cdef public Meter meter
+    cdef public Draws draws
+    cdef public State state
+    cdef public IntList fixed, slots
+    cdef public int rank, depth
+    cdef public double epsilon, top, lowest, log_ratio
+    cdef public int[::1] levels
+    cdef public double[::1] weights
+
+    @cython.locals(level=int)
+    cpdef int level_of(self, double gain) except -1
+    cpdef void fix(self, int slot)
+    cpdef Filler filler(self, bint capped)
+    cdef FloatList _survey(self)
+    cdef void _grade(self, FloatList gains)

@@ -1,0 +1,36 @@
+from algorithms.constraints.base cimport Filler
+from algorithms.meter cimport Meter
+from algorithms.static.residual cimport Residual
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.draws cimport Draws
+from algorithms.structures.slot_set cimport SlotSet
+
+
+cdef class Rounding:
+    cdef Residual residual
+    cdef Meter meter
+    cdef Draws draws
+    cdef public IntList merged
+    cdef int count
+    cdef SlotSet left, right
+    cdef IntList lent_by_left, lent_by_right
+
+    cpdef void merge(self, IntList newcomer)
+    cdef void _exchange(self)
+    cdef IntList _shared(self)
+    cdef IntList _whole(self, SlotSet side)
+    cdef void _level_up(self, bint capped)
+    cdef Filler _filler(self, SlotSet side, bint capped)
+    cdef void _borrow(self, Filler filler, SlotSet lender, IntList lent)
+    cdef int _last(self, SlotSet slots) noexcept
+    cdef bint _heads(self) except -1
+    cdef bint _toss(self, int left, int right) except -1
+    cdef void _settle(self, int left, int right, bint heads)
+
+
+cdef class TreeRounding(Rounding):
+    cdef IntList homes, parents
+    cdef int[::1] top, bottom, under
+
+    cdef void _exchange(self)
+    cdef void _pour(self, int top, int bottom, int node)

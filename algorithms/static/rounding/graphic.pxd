@@ -1,0 +1,26 @@
+cimport cython
+
+from algorithms.static.rounding.base cimport Rounding
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.link_cut cimport LinkCut
+from algorithms.structures.union_find cimport UnionFind
+
+
+cdef class ContractingForest(LinkCut):
+    @cython.locals(node=int, flipped=int, near=int)
+    cdef int first(self, int one, int other) except -1
+
+
+cdef class LeafRounding(Rounding):
+    cdef IntList ends
+    cdef int[::1] degrees, touching
+    cdef UnionFind contracted
+    cdef ContractingForest second
+
+    cdef void _exchange(self)
+    @cython.locals(left=int)
+    cdef int _peel(self, int leaf) except -1
+    cdef int _vertex(self, int end) noexcept
+    cdef void _link(self, int slot, double key)
+    @cython.locals(end=int)
+    cdef void _count(self, int slot, int change) noexcept

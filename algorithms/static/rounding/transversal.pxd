@@ -1,0 +1,11 @@
+from algorithms.static.decremental_matching cimport DecrementalMatching
+from algorithms.static.rounding.base cimport Rounding
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.sparse_rows cimport SparseRows
+
+
+cdef class PathRounding(Rounding):
+    cdef SparseRows rows
+
+    cdef void _exchange(self)
+    cdef DecrementalMatching _match(self, IntList slots)

@@ -1,0 +1,108 @@
+"""Inputs on which greedy gets about half of the optimum.
+
+Each has copies of a trap. Two elements exclude each other; the slightly better one takes the only item that a third
+could have had.
+"""
+
+import math
+import statistics
+
+import pytest
+
+from algorithms.static import solve
+from algorithms.static.job import Job
+from algorithms.static.pipelines import PIPELINES
+from algorithms.static.residual import Residual
+from benchmarks.solver_inputs import SPARSE_MATROIDS, make_problem, random_coverage
+from tests.static.cases import PAPERS, heaviest, taken, weight
+
+EPSILON = 0.05
+GUARANTEE = 1 - 1 / math.e - EPSILON
+TRAPS = 8
+
+# A config, and the placement of an element such that it excludes just those with the same number.
+MATROIDS = {
+    "partition": ({"default_limit": 1}, lambda number: {"group": number}),
+    "laminar": ({"depth_limits": [2, 1]}, lambda number: {"path": [number // 2, number]}),
+    "graphic": ({}, lambda number: {"edge": [number + 1, number // 2]}),
+    "transversal": ({}, lambda number: {"slots": [number, number - 1] if number % 2 else [number]}),
+    "linear": ({}, lambda number: {"column": [int(at <= number) for at in range(2 * TRAPS + 1)]}),
+}
+# An objective that sums the worth of the items held, and how an element holds some.
+OBJECTIVES = {
+    "coverage": lambda worth: ({"type": "coverage", "item_weights": worth}, lambda items: {"covers": items}),
+    "facility": lambda worth: (
+        {"type": "facility_location", "similarity": "given"},
+        lambda items: {"serves": {item: worth[item] for item in items}},
+    ),
+    "sampled": lambda worth: (
+        {"type": "feature_based", "concave": "cap", "feature_weights": worth},
+        lambda items: {"features": dict.fromkeys(items, 1)},
+    ),
+}
+
+
+def traps(matroid, objective="coverage", decoys=0, k=None):
+    """The problem and its optimum. Decoys exclude nothing and all hold one item, so that a base overlaps heavily."""
+    worth, held = {"decoy": TRAPS / 4}, []
+    for trap in range(TRAPS):
+        worth |= {f"shared {trap}": 1, f"own {trap}": 1, f"bait {trap}": 0.04}
+        held += [(2 * trap, [f"shared {trap}", f"bait {trap}"]), (2 * trap, [f"own {trap}"])]
+        held += [(2 * trap + 1, [f"shared {trap}"])]
+    held += [(2 * TRAPS + decoy, ["decoy"]) for decoy in range(decoys)]
+    (config, fields), (options, place) = OBJECTIVES[objective](worth), MATROIDS[matroid]
+    elements = [fields(items) | place(number) for number, items in held]
+    problem = make_problem(config, {"type": matroid, **options} | ({"k": k} if k else {}), elements)
+    return problem, 2 * TRAPS + (worth["decoy"] if decoys else 0)
+
+
+def mean_ratio(solver, problem, optimum, seeds=8, **options):
+    return statistics.mean(solve(problem, solver, EPSILON, seed, **options).value for seed in range(seeds)) / optimum
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("matroid", MATROIDS)
+@pytest.mark.parametrize("solver", [*PAPERS, "auto", "lazy_greedy"])
+def test_every_solver_but_greedy_meets_the_guarantee(solver, matroid, objective):
+    ratio = mean_ratio(solver, *traps(matroid, objective, k=2 * TRAPS), seeds=8 if solver in PAPERS else 1)
+    assert (ratio >= GUARANTEE) == (solver != "lazy_greedy")
+    assert ratio <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("matroid", SPARSE_MATROIDS)
+@pytest.mark.parametrize("solver", PAPERS)
+def test_the_guarantee_holds_after_a_first_phase(solver, matroid):
+    decoys = {"lazy_sampling_plus": 12_000, "subquadratic": 5_000}.get(solver, 1_000)
+    problem, optimum = traps(matroid, decoys=decoys)
+    residual = Residual(problem, EPSILON, 0)
+    PIPELINES[solver].reduce(Job(problem, EPSILON, trade_off=decoys), residual)
+    assert residual.fixed.size
+    assert mean_ratio(solver, problem, optimum, seeds=3, trade_off=decoys) >= GUARANTEE
+    assert mean_ratio("lazy_greedy", problem, optimum, seeds=1) < GUARANTEE
+
+
+@pytest.mark.parametrize("matroid", SPARSE_MATROIDS)
+@pytest.mark.parametrize("solver", PAPERS)
+def test_the_first_phase_shrinks_the_heaviest_base_with_few_picks(solver, matroid):
+    problem, epsilon = random_coverage(matroid, 8_000 if solver == "lazy_sampling_plus" else 4_000, shared=4), 0.5
+    residual = Residual(problem, epsilon, 0)
+    overlap = PIPELINES[solver].reduce(Job(problem, epsilon, trade_off=2000), residual)
+    picks = residual.fixed.tolist()
+    assert 2 <= len(picks) <= 40
+    for slot in residual.slots.tolist():
+        if slot not in picks:
+            level = residual.level_of(residual.state.gain(slot))
+            assert residual.levels[slot] <= level
+            residual.levels[slot] = level
+    greedy = solve(problem, "lazy_greedy").value / residual.top
+    assert weight(residual, heaviest(residual)) <= 6 * overlap * greedy
+    residual.fixed.size = 0
+    assert taken(residual, picks) == picks
+
+
+def test_the_printed_sample_counts_run():
+    problem, optimum = traps("partition", "sampled")
+    kept = solve(problem, "lazy_sampling", 0.25)
+    printed = solve(problem, "lazy_sampling", 0.25, samples="printed")
+    assert printed.value >= GUARANTEE * optimum
+    assert printed.value_calls > 10 * kept.value_calls
