@@ -78,7 +78,7 @@ class Optimize(Strict):
         description="`auto`, `lazy_greedy`, `lazy_sampling`, `lazy_sampling_plus`, `subquadratic` or `rank_oracle`.",
     )
     epsilon: float = Field(
-        default=0.1, gt=0, lt=1, description="The guarantee is 1 - 1/e - epsilon. Smaller takes longer."
+        default=0.1, ge=0.001, lt=1, description="The guarantee is 1 - 1/e - epsilon. Smaller takes longer."
     )
     seed: Seed = 0
     adopt: bool = Field(default=True, description="Serve the result if it is better.")
