@@ -10,9 +10,10 @@ from algorithms.structures.heaps cimport Heaps
 from algorithms.structures.incidence cimport Incidence
 from algorithms.structures.link_cut cimport LinkCut
 from algorithms.structures.names cimport Names
+from algorithms.structures.slot_set cimport SlotSet
 from algorithms.structures.union_find cimport UnionFind
 
-cdef int MOST_PORTS
+cdef int MOST_PORTS, VERTICES_PER_DRAW
 
 
 cdef class Graphic(Constraint):
@@ -58,6 +59,7 @@ cdef class ForestFiller(Filler):
 
 cdef class ForestBasis(CappedBasis):
     cdef IntList ends, passed
+    cdef SlotSet side
     cdef EulerTours tours
     cdef Heaps outsiders
 
@@ -67,8 +69,10 @@ cdef class ForestBasis(CappedBasis):
     @cython.locals(end=int)
     cpdef void _unshelve(self, int slot)
     cpdef void _moved(self, int slot)
-    @cython.locals(heir=int, side=int)
+    @cython.locals(heir=int, smaller=int, draws=int)
     cpdef int _heir(self, int removed) except -2
+    @cython.locals(heir=int)
+    cdef int _heir_by_listing(self, int vertex) except -2
     cdef void _file(self, int end)
     @cython.locals(was_best=bint)
     cdef void _unfile(self, int end)

@@ -2,9 +2,9 @@
 
 An independent set's operations take amortised O(log n), and a filler's nearly O(1). The basis's take amortised
 O(log n), except that deleting a member takes amortised O((1 + h) log n), where h counts the outsiders that lie within
-the smaller of the two trees it leaves and are no lighter than its heir. h is about constant where most edges leave
-any small set of vertices. It nears the number of edges when two dense halves hang together by a bridge or by light
-edges alone. No operation walks the forest.
+the smaller of the two trees it leaves and are no lighter than its heir. Where most edges leave any small set of
+vertices, h is about constant. On a grid it is a fraction of that tree's size, so its mean grows with the grid. It
+nears the number of edges when two dense halves hang together by a bridge, or by light edges alone.
 """
 
 from typing import Any
@@ -19,9 +19,11 @@ from algorithms.structures.heaps import Heaps
 from algorithms.structures.incidence import Incidence
 from algorithms.structures.link_cut import LinkCut
 from algorithms.structures.names import Names
+from algorithms.structures.slot_set import SlotSet
 from algorithms.structures.union_find import UnionFind
 
 MOST_PORTS = 256  # a tree with more vertices is too dear to list as openings
+VERTICES_PER_DRAW = 64  # listing so many vertices of a tree costs about as much as a few draws from it
 
 
 class Graphic(Constraint):
@@ -164,13 +166,15 @@ class ForestFiller(Filler):
 class ForestBasis(CappedBasis):
     """A maximum spanning forest. Each vertex has a heap of its outsiders' ends, and scores the price of the best.
 
-    So the outsiders that touch a tree can be drawn heaviest first, and the first that leaves it is the heir.
+    So the outsiders that touch a tree can be drawn heaviest first, and the first that leaves it is the heir. Once
+    draws have cost a good part of what listing the tree would, it is listed, which makes each further draw far cheaper.
     """
 
     def __init__(self, graphic: Graphic) -> None:
         super().__init__(graphic)
         self.ends = graphic.ends
         self.passed = IntList()
+        self.side = SlotSet()
         self._reset()
 
     def _reset(self) -> None:
@@ -197,17 +201,48 @@ class ForestBasis(CappedBasis):
 
     def _heir(self, removed: int) -> int:
         one, other = self.ends.data[2 * removed], self.ends.data[2 * removed + 1]
-        heir, side = -1, self.tours.top(one if self.tours.size(one) <= self.tours.size(other) else other)
-        while side >= 0:
-            end = self.outsiders.top(side)
-            if not self.tours.connected(self.ends.data[end ^ 1], side):
+        smaller = one if self.tours.size(one) <= self.tours.size(other) else other
+        heir, vertex, draws = -1, self.tours.top(smaller), self.tours.size(smaller) // VERTICES_PER_DRAW
+        while vertex >= 0 and heir < 0:
+            end = self.outsiders.top(vertex)
+            if not self.tours.connected(self.ends.data[end ^ 1], vertex):
                 heir = end >> 1
+            elif self.passed.size == draws:
                 break
-            self._unfile(end)
-            self.passed.push(end)
-            side = self.tours.top(side)
+            else:
+                self._unfile(end)
+                self.passed.push(end)
+                vertex = self.tours.top(vertex)
         while self.passed.size:
             self._file(self.passed.pop())
+        return self._heir_by_listing(vertex) if vertex >= 0 and heir < 0 else heir
+
+    def _heir_by_listing(self, vertex: int) -> int:
+        """It leaves each heap with the top that it had, so no score has to follow."""
+        heir, queue, side = -1, self.queue, self.side
+        side.clear()
+        self.tours.collect(vertex, side)
+        queue.size = 0
+        for index in range(side.items.size):
+            end = self.outsiders.top(side.items.data[index])
+            if end >= 0:
+                queue.append(self.prices[end >> 1], end)
+        queue.order()
+        self.meter.spend(15 * side.items.size + self.tours.drain())
+        while queue.size and heir < 0:
+            end = queue.pop()
+            if not side.has(self.ends.data[end ^ 1]):
+                heir = end >> 1
+                continue
+            self.outsiders.remove(self.ends.data[end], end)
+            self.passed.push(end)
+            end = self.outsiders.top(self.ends.data[end])
+            if end >= 0:
+                queue.push(self.prices[end >> 1], end)
+            self.meter.spend(100)
+        while self.passed.size:
+            end = self.passed.pop()
+            self.outsiders.push(self.ends.data[end], end, -self.prices[end >> 1])
         return heir
 
     def _file(self, end: int) -> None:

@@ -77,7 +77,7 @@ class TransversalSet(Independent):
             return 0.0
         self.assignment.survey(slot)
         self.evicted = _least_top(self.assignment.holders, self.assignment.reached.items)
-        self.meter.spend(self.assignment.drain())
+        self.meter.spend(4 * self.assignment.reached.items.size + self.assignment.drain())
         return self.keys.key(self.evicted) if self.evicted >= 0 else libm.inf
 
     def _replaces(self, slot: int, member: int) -> bool:

@@ -120,7 +120,7 @@ class Assignment:
 
     def _spread(self, arcs: Incidence, most: int) -> bool:
         index, queue = 0, self.reached.items
-        while index < queue.size <= most:
+        while index < queue.size <= most and queue.size < self.capacities.size:
             node, count = arcs.first(queue.data[index]), arcs.count(queue.data[index])
             for _ in range(count):
                 if not self.reached.has(arcs.tag[node]):

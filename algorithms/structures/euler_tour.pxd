@@ -1,16 +1,20 @@
 cimport cython
 
+from algorithms.structures.arrays cimport IntList
+from algorithms.structures.slot_set cimport SlotSet
 from algorithms.structures.splay cimport SplayForest
 
 
 cdef class EulerTours(SplayForest):
     cdef double[::1] scores
     cdef int[::1] sizes, tops
+    cdef IntList stack
 
     cpdef void link(self, int edge, int one, int other)
     cpdef void cut(self, int edge) noexcept
     cpdef bint connected(self, int one, int other) except -1
     cpdef int size(self, int vertex) except -1
+    cpdef void collect(self, int vertex, SlotSet vertices)
     cpdef void score(self, int vertex, double score)
     cpdef int top(self, int vertex) except -2
     cdef int _lift(self, int vertex) except -1

@@ -4,7 +4,8 @@ A tree is kept as a walk around it (Henzinger and King, "Randomized Fully Dynami
 Time per Operation"). Vertices and edges need no declaring, and a score is 0 until it is set.
 """
 
-from algorithms.structures.arrays import floats, grown, ints
+from algorithms.structures.arrays import IntList, floats, grown, ints
+from algorithms.structures.slot_set import SlotSet
 from algorithms.structures.splay import SplayForest
 
 
@@ -16,6 +17,7 @@ class EulerTours(SplayForest):
         self.scores = floats(8)
         self.sizes = ints(8)
         self.tops = ints(8)
+        self.stack = IntList()
 
     def link(self, edge: int, one: int, other: int) -> None:
         """The ends must be in different trees."""
@@ -51,6 +53,19 @@ class EulerTours(SplayForest):
         """The number of vertices in its tree."""
         node = self._lift(vertex)
         return (self.sizes[node] + 2) // 3
+
+    def collect(self, vertex: int, vertices: SlotSet) -> None:
+        """Adds the vertices of its tree, in time proportional to their number."""
+        self.stack.push(self._lift(vertex))
+        while self.stack.size:
+            node = self.stack.pop()
+            while node:
+                if self.names[node] % 3 == 0:
+                    vertices.add(self.names[node] // 3)
+                if self.right[node]:
+                    self.stack.push(self.right[node])
+                node = self.left[node]
+                self.work += 8
 
     def score(self, vertex: int, score: float) -> None:
         node = self._lift(vertex)

@@ -1,9 +1,11 @@
 """Long paths and deep hierarchies: right answers, on a stack too small to recurse on, for little work."""
 
 import math
+import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import networkx as nx
 import pytest
 
 from algorithms import Selector
@@ -64,6 +66,24 @@ def test_a_path_of_50000_edges_is_served_and_closed_to_a_cycle(on_small_stack):
         assert write(selector, [{"op": "delete", "id": 25_000}]).added == ["777"]
 
     on_small_stack(run)
+
+
+@pytest.mark.parametrize("reach", [5, 600], ids=["local", "far"])
+def test_heirs_across_large_trees_agree_with_kruskal(reach):
+    """Trees of hundreds of vertices, where the search for an heir draws from the tree before it lists it."""
+    rng, graph = random.Random(0), nx.MultiGraph()
+    edges = [[vertex, (vertex + 1) % 600] for vertex in range(600)]
+    edges += [[vertex, (vertex + rng.randint(2, reach)) % 600] for vertex in rng.choices(range(600), k=150)]
+    prices = [float(rng.randint(50, 200) if slot < 600 else rng.randint(1, 60)) for slot in range(len(edges))]
+    basis = basis_of(Graphic(), edges, prices)
+    graph.add_edges_from((*edge, slot, {"weight": prices[slot]}) for slot, edge in enumerate(edges))
+    for step, slot in enumerate(rng.sample(range(600), 60)):
+        basis.delete(slot)
+        graph.remove_edge(*edges[slot], slot)
+        assert basis.weight() == sum(data["weight"] for *_, data in nx.maximum_spanning_edges(graph))
+        if step < 40:
+            basis.insert(slot, prices[slot])
+            graph.add_edge(*edges[slot], slot, weight=prices[slot])
 
 
 def test_an_alternating_path_through_50000_slots(on_small_stack):

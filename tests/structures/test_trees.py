@@ -10,6 +10,7 @@ from algorithms.structures.arrays import int_list
 from algorithms.structures.euler_tour import EulerTours
 from algorithms.structures.limit_tree import LimitTree
 from algorithms.structures.link_cut import LinkCut
+from algorithms.structures.slot_set import SlotSet
 
 VERTICES = 30
 
@@ -61,7 +62,9 @@ def test_euler_tours():
             tours.score(vertex, scores[vertex])
             tree = nx.node_connected_component(twin, vertex)
             assert {other for other in range(VERTICES) if tours.connected(vertex, other)} == tree
-            assert tours.size(vertex) == len(tree)
+            collected = SlotSet()
+            tours.collect(vertex, collected)
+            assert (tours.size(vertex), set(collected.items.tolist())) == (len(tree), tree)
             best = max(tree, key=scores.__getitem__)
             assert tours.top(vertex) == (best if scores[best] else -1)
 
