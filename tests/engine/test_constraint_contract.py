@@ -1,0 +1,196 @@
+"""What every registered constraint must do, checked against its slow twin."""
+
+import json
+import math
+from collections import Counter
+from itertools import combinations
+
+import pytest
+
+from algorithms.constraints import CONSTRAINTS
+from algorithms.errors import InvalidEvent
+from algorithms.structures.arrays import FloatList, IntList, int_list
+from tests.engine.constraint_bench import CASES, Bench, weight
+
+# A matching takes no `k`.
+VARIANTS = [
+    (name, k) for name, case in CASES.items() for k in ([None] if case.config["type"] == "matching" else [None, 0, 3])
+]
+every_case = pytest.mark.parametrize("name", CASES)
+every_variant = pytest.mark.parametrize(("name", "k"), VARIANTS)
+
+
+def test_every_registered_constraint_has_a_case():
+    assert {case.config["type"] for case in CASES.values()} >= CONSTRAINTS.keys()
+
+
+def random_key(rng):
+    return rng.choice([0.0, 1.0, 2.0, rng.random(), rng.random(), rng.random(), rng.random(), math.inf])
+
+
+def ports_of(bench, slot):
+    ports = IntList()
+    bench.constraint.ports(slot, ports)
+    return set(ports.tolist())
+
+
+def check_newcomer(bench, independent, keys, slot):
+    def fits_without(*gone):
+        return bench.feasible([*(keys.keys() - gone), slot])
+
+    most = 1 if bench.constraint.matroid else 2
+    ways = [gone for size in range(most + 1) for gone in combinations(keys, size) if fits_without(*gone)]
+    cost = min((sum(keys[member] for member in gone) for gone in ways), default=math.inf)
+    assert independent.fits(slot) == (() in ways)
+    assert independent.floor() <= independent.cheapest(slot) == cost
+    evicted = {independent.evicted, independent.also_evicted} - {-1}
+    if cost < math.inf:
+        assert fits_without(*evicted)
+        assert sum(keys[member] for member in evicted) == cost
+        assert bool(evicted) == (() not in ways)
+    for member in keys:
+        assert independent.replaces(slot, member) == ((member,) in ways)
+    return evicted if cost < math.inf else None
+
+
+def check_removal(bench, independent, keys, member):
+    recent = range(len(bench.elements))[-15:]
+    blocked = [slot for slot in recent if slot not in keys and not bench.feasible([*keys, slot])]
+    independent.remove(member)
+    del keys[member]
+    opened = IntList()
+    if independent.openings(member, opened):
+        for slot in blocked:
+            assert not bench.feasible([*keys, slot]) or ports_of(bench, slot) & set(opened.tolist())
+
+
+@every_variant
+def test_an_independent_set_answers_as_its_twin(name, k):
+    bench = Bench(name, k=k)
+    independent, keys, rng = bench.constraint.independent(), {}, bench.rng
+    for _ in range(20 if k == 0 else 250):
+        slot = bench.store() if not keys or rng.random() < 0.7 else rng.randrange(len(bench.elements))
+        if slot not in keys and (evicted := check_newcomer(bench, independent, keys, slot)) is not None:
+            for member in sorted(evicted):
+                check_removal(bench, independent, keys, member)
+            keys[slot] = random_key(rng)
+            independent.add(slot, keys[slot])
+        if keys and rng.random() < 0.4:
+            member = rng.choice(sorted(keys))
+            keys[member] = random_key(rng)
+            independent.rekey(member, keys[member])
+        if keys and rng.random() < 0.25:
+            check_removal(bench, independent, keys, rng.choice(sorted(keys)))
+        assert {member: independent.key(member) for member in independent.members.items.tolist()} == keys
+        if bench.config["type"] == "transversal":
+            check_seats(bench, {member: independent.details(member)["slot"] for member in keys})
+
+
+def check_seats(bench, seats):
+    assert all(seat in bench.elements[member]["slots"] for member, seat in seats.items())
+    assert all(count <= bench.config["capacities"].get(seat, 1) for seat, count in Counter(seats.values()).items())
+
+
+@every_variant
+def test_a_filler_answers_as_its_twin_after_each_clear(name, k):
+    bench = Bench(name, k=k)
+    filler = bench.constraint.filler()
+    for _ in range(5):
+        taken = []
+        for _ in range(8):
+            bench.store()
+        for slot in bench.rng.sample(range(len(bench.elements)), len(bench.elements)):
+            fits = bench.feasible([*taken, slot])
+            assert not (fits and filler.full())
+            assert filler.take(slot) == fits
+            taken += [slot] * fits
+        assert filler.taken.tolist() == taken
+        filler.clear()
+
+
+def as_lists(prices):
+    values = FloatList()
+    for price in prices.values():
+        values.push(price)
+    return int_list(prices), values
+
+
+def members_of(basis):
+    members = IntList()
+    basis.members(members)
+    return members.tolist()
+
+
+def check_heaviest(bench, prices, members, claimed):
+    assert len(set(members)) == len(members)
+    assert bench.feasible(members)
+    assert {slot for slot in prices if prices[slot] == math.inf} <= set(members) <= prices.keys()
+    if bench.constraint.matroid:
+        assert weight(members, prices) == bench.heaviest(prices)
+        assert claimed == pytest.approx(weight(members, prices), rel=1e-12)
+    else:
+        assert claimed >= bench.heaviest(prices) * (1 - 1e-12)
+
+
+@every_variant
+def test_a_basis_is_heaviest_after_every_update(name, k):
+    """With pins, ties, prices of 0 and of 1e200, and slots that come back at another price."""
+    bench = Bench(name, k=k)
+    basis, prices, rng = bench.constraint.basis(), {}, bench.rng
+    crowd = 30 if bench.constraint.matroid else 9
+    for step in range(30 if k == 0 else 300):
+        before, slot = members_of(basis), rng.randrange(len(bench.elements) + 1)
+        if prices and rng.random() < len(prices) / crowd - 0.3:
+            slot = rng.choice(before if before and rng.random() < 0.6 else sorted(prices))
+            basis.delete(slot)
+            del prices[slot]
+        else:
+            slot = bench.store() if slot in prices or slot == len(bench.elements) or rng.random() < 0.5 else slot
+            prices[slot] = rng.choice([0.0, 1.0, 2.0, 1e200, *(3 * rng.random() for _ in range(6))])
+            if rng.random() < 0.08 and bench.feasible([slot, *(pin for pin in prices if prices[pin] == math.inf)]):
+                prices[slot] = math.inf
+            basis.insert(slot, prices[slot])
+        assert set(members_of(basis)) - set(before) <= set(basis.entered.tolist())
+        basis.entered.size = 0
+        if step % 50 == 19:
+            chosen = IntList()
+            claimed = basis.pick(*as_lists(prices), chosen)
+            check_heaviest(bench, prices, chosen.tolist(), claimed)
+        if step % 100 == 24:
+            prices = {slot: price if price == math.inf else rng.random() for slot, price in prices.items()}
+            basis.load(*as_lists(prices))
+        check_heaviest(bench, prices, members_of(basis), basis.weight())
+        assert all(basis.bar(slot) == 0.0 for slot in members_of(basis))
+
+
+@every_case
+@pytest.mark.parametrize("packed", [False, True])
+def test_described_elements_make_the_same_constraint(name, packed):
+    bench = Bench(name)
+    copy = bench.build()
+    for _ in range(30):
+        slot = bench.store()
+        first, second = {"id": f"e{slot}"}, {"id": f"e{slot}"}
+        bench.constraint.describe(slot, first, packed)
+        copy.store(copy.read(json.loads(json.dumps(first))))
+        copy.describe(slot, second, packed)
+        assert first == second
+        assert first.keys() == {"id", *copy.fields}
+        if not packed and bench.config["type"] != "linear":  # a column may come back as its residues
+            assert first == bench.elements[slot]
+    filler, taken = copy.filler(), []
+    for slot in range(30):
+        taken += [slot] * bench.feasible([*taken, slot])
+        filler.take(slot)
+    assert filler.taken.tolist() == taken
+
+
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if case.config["type"] in CONSTRAINTS])
+def test_nonsense_is_refused_by_name(name):
+    bench = Bench(name)
+    good = bench.elements[bench.store()]
+    for field in bench.constraint.fields:
+        for nonsense in (None, True, 1.5, math.nan, {"a": "b"}, [None, None], [[], []], [1.5, 2], [True, 1], "\ud800"):
+            with pytest.raises(InvalidEvent) as refusal:
+                bench.constraint.read(good | {field: nonsense})
+            assert refusal.value.field == field
