@@ -5,6 +5,7 @@ from starlette.types import ASGIApp
 
 from service.api import elements, health, instances, jobs, openapi, replies, solutions
 from service.api.front import Front
+from service.api.shortcut import Shortcut
 from service.instances.fingerprint import release
 from service.node import Node
 
@@ -26,8 +27,7 @@ def create_app(node: Node) -> ASGIApp:
         exception_handlers=dict.fromkeys(replies.HANDLED, replies.handle),
     )
     app.state.node = node
-    # Routes are tried in order, so the busiest come first.
-    for module in (elements, solutions, instances, jobs, health):
+    for module in (instances, elements, solutions, jobs, health):
         app.include_router(module.router)
     openapi.complete(app)
-    return Front(app, node.settings)
+    return Front(Shortcut(app, [*elements.router.routes, *solutions.router.routes]), node.settings)

@@ -1,6 +1,7 @@
 """Builds replies, and turns every failure into the one error shape."""
 
 import json
+import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -15,6 +16,8 @@ from algorithms.errors import UnknownElement
 from formats import FormatError
 from service import errors, metrics
 from service.errors import Problem
+
+logger = logging.getLogger(__name__)
 
 JSON = "application/json"
 PROBLEM_JSON = "application/problem+json"
@@ -80,6 +83,7 @@ def _as_problem(request: Request, error: Exception) -> Problem:
             return errors.MethodNotAllowed(f"this path does not take {request.method}")
         case HTTPException():
             return errors.RouteNotFound(f"there is nothing at {request.scope['path']!r}; /docs lists the routes")
+    logger.error("A request failed", exc_info=error, extra={"path": request.scope["path"]})
     return Problem("the service failed; its log has the cause")
 
 

@@ -1,8 +1,8 @@
 """Routes that read the solution."""
 
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
@@ -10,6 +10,7 @@ from algorithms import Selector
 from service.api.incoming import Body, instance_of, node_of
 from service.api.openapi import INSTANCE, TEXT, operation, parameter
 from service.api.replies import JSON, reply
+from service.errors import BadRequest
 from service.instances import feed
 from service.instances.instance import Instance
 from service.instances.view import View
@@ -18,18 +19,20 @@ from service.schemas.replies import Evaluation, Solution, Structure
 from service.schemas.requests import Evaluate
 
 EVENT_STREAM = "text/event-stream"
+INCLUDE = parameter("include", "query", "Adds the members, best first.", enum=["members"])
 IF_NONE_MATCH = parameter("If-None-Match", "header", "An earlier reply's `ETag`.")
 LAST_EVENT_ID = parameter("Last-Event-ID", "header", "Resume after this event.")
 router = APIRouter(prefix="/v1/instances/{name}", tags=["solutions"])
 
 
-@router.get("/solution", **operation(Solution, INSTANCE, IF_NONE_MATCH, also={304: {"description": "Unchanged"}}))
-async def get_solution(
-    request: Request,
-    include: Annotated[Literal["members"] | None, Query(description="Adds the members, best first.")] = None,
-) -> Response:
+@router.get(
+    "/solution", **operation(Solution, INSTANCE, INCLUDE, IF_NONE_MATCH, also={304: {"description": "Unchanged"}})
+)
+async def get_solution(request: Request) -> Response:
     """The subset served now, its value, and a proven bound on the best possible value."""
-    instance = instance_of(request)
+    instance, include = instance_of(request), request.query_params.get("include")
+    if include not in (None, "members"):
+        raise BadRequest(f"include: {include!r} cannot be included, only 'members'", field="include")
     replica, stale = await instance.fresh()
     headers = _validators(replica.view, include)
     known = request.headers.get("if-none-match", "")

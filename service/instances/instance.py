@@ -73,8 +73,7 @@ class Instance:
         """A replica whose view shows every acknowledged write; or, if Redis cannot say, the one at hand and True."""
         try:
             replica = await self.sync()
-            expiry = replica.view.status.next_expiry
-            if expiry is not None and expiry <= time.time() and not self.busy:
+            if replica.expiry_due(time.time()) and not self.busy:
                 await self.write(Write.expiry())
                 replica = self.replica or replica
             return replica, False

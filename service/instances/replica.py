@@ -29,6 +29,8 @@ LOAD_ATTEMPTS = 8
 LONGEST_STALL = 0.1
 # Sealed entries up to this size count as small when they are replayed.
 SMALL_BYTES = 8192
+# With more live elements than this, a write that expires some is not small, however few its events.
+FEW_ELEMENTS = 1000
 
 
 class Replica:
@@ -49,6 +51,10 @@ class Replica:
     @property
     def position(self) -> Position:
         return self.view.status.position
+
+    def expiry_due(self, now: float) -> bool:
+        expiry = self.view.status.next_expiry
+        return expiry is not None and expiry <= now
 
     def weigh(self) -> None:
         self.footprint = self.state.selector.footprint() + self.state.answers.size
@@ -98,7 +104,8 @@ class Replica:
         taken: list[Step] = []
         while len(taken) < count:
             start = time.perf_counter()
-            if small and self._stall < LONGEST_STALL and not self._mass_expiry_possible():
+            mass_expiry = self.view.status.live > FEW_ELEMENTS and self.expiry_due(time.time())
+            if small and self._stall < LONGEST_STALL and not mass_expiry:
                 run = _until_checkpoint(steps)
             else:
                 run = await asyncio.to_thread(_until_checkpoint, steps)
@@ -110,15 +117,10 @@ class Replica:
             if run[-1].checkpointed:
                 self.weigh()
             if run[-1].checkpointed and not self._foreign:
-                self.snapshot_failed = True
                 with suppress(StoreError):
                     await self._save()
             taken += run
         return taken
-
-    def _mass_expiry_possible(self) -> bool:
-        status = self.view.status
-        return status.next_expiry is not None and status.live > 1000 and status.next_expiry <= time.time()
 
     def _publish(self, steps: list[Step]) -> None:
         changed = False
@@ -161,6 +163,7 @@ class Replica:
         try:
             saved = await self._snapshots.save(self.position, self._chunks(), fingerprint(), replaces)
         except StoreError as error:
+            self.snapshot_failed = True
             metrics.SNAPSHOT_FAILURES.inc()
             logger.warning("A snapshot was not stored", extra={"instance": self.name, "cause": error.detail})
             raise

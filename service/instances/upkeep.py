@@ -10,6 +10,7 @@ from service import metrics
 from service.errors import Problem, StoreError
 from service.instances.instance import Instance
 from service.instances.registry import Registry
+from service.instances.replica import Replica
 from service.instances.state import earliest
 from service.instances.writes import Write
 from service.settings import Settings
@@ -52,8 +53,7 @@ class Upkeep:
     async def _tick(self) -> None:
         now = time.time()
         for instance in self._registry.loaded.values():
-            expiry = instance.replica.view.status.next_expiry if instance.replica else None
-            if expiry is not None and expiry <= now:
+            if instance.replica and instance.replica.expiry_due(now):
                 self._begin(self._expire, instance)
             elif instance.watchers:
                 self._begin(Instance.sync, instance)
@@ -95,9 +95,12 @@ class Upkeep:
     async def _erase(self, instance: Instance) -> None:
         """Catching up also frees what another node has erased or dropped."""
         replica, stale = await instance.fresh()
-        overdue = replica.garbage_since is not None and replica.garbage_since + self._erase_after <= time.time()
-        if not stale and (overdue or replica.snapshot_failed):
-            await instance.write(Write("checkpoint"))
+        if not stale and self._needs_snapshot(replica, time.time()):
+            await instance.write(Write("checkpoint", only_if=self._needs_snapshot))
+
+    def _needs_snapshot(self, replica: Replica, now: float) -> bool:
+        overdue = replica.garbage_since is not None and replica.garbage_since + self._erase_after <= now
+        return overdue or replica.snapshot_failed
 
     def _begin(self, chore: Callable[[Instance], Awaitable[object]], instance: Instance) -> None:
         """Each instance's chores run apart, so that one in a long checkpoint delays no other."""

@@ -169,8 +169,7 @@ class Writer:
                 if write.key is not None and (answer := state.answers.recall(write.key, write.digest, at)):
                     verdicts.append(answer)
                     continue
-                not_due = write.only_if_due and (status.next_expiry is None or status.next_expiry > at)
-                if not_due or write.only_for not in (None, status.position.incarnation):
+                if write.only_if and not write.only_if(replica, at):
                     verdicts.append(b"")
                     continue
                 batch = None

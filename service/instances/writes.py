@@ -10,6 +10,7 @@ import msgspec
 from algorithms import Selector
 from algorithms.errors import InvalidEvent, UnknownElement
 from service.errors import BadEvent, Problem, TooLarge
+from service.instances.replica import Replica
 from service.settings import Settings
 from service.store.records import Kind
 
@@ -29,17 +30,16 @@ class Write:
     key: str | None = None
     digest: str | None = None
     find_lines: FindLines = lambda: None
-    # Such a write is dropped, with an empty answer, if nothing is due or if the instance is not this one any more.
-    only_if_due: bool = False
-    only_for: str | None = None
+    # Asked when the write's turn has come, with the time. On a no the write is dropped, and its answer is empty.
+    only_if: Callable[[Replica, float], bool] | None = None
 
     @classmethod
     def expiry(cls) -> Self:
-        return cls("events", only_if_due=True)
+        return cls("events", only_if=Replica.expiry_due)
 
     @classmethod
     def adoption(cls, ids: list[str], incarnation: str) -> Self:
-        return cls("adopt", ids, ENCODE(ids), only_for=incarnation)
+        return cls("adopt", ids, ENCODE(ids), only_if=lambda replica, _: replica.position.incarnation == incarnation)
 
     @classmethod
     def of_events(cls, events: list[Event], settings: Settings, find_lines: FindLines = lambda: None) -> Self:

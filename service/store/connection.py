@@ -42,16 +42,16 @@ class Connection:
     def __init__(self, url: str, timeout: float, private: bool) -> None:
         self.private = private
         self.answering = False
-        self._url = url
+        self._url, self._timeout = url, timeout
         self._options: dict[str, Any] = {
             "protocol": 2,
             "retry": Retry(NoBackoff(), 0),
-            "socket_timeout": timeout,
-            "socket_connect_timeout": min(timeout, 2),
+            "socket_connect_timeout": min(timeout / 2, 2),
             "max_connections": 2 * CONNECTIONS,
         }
         try:
-            self._client: Redis | RedisCluster = Redis.from_url(url, **self._options)
+            # redis-py's own timeout costs a task for each command. Only a cluster needs it, to look for a new primary.
+            self._client: Redis | RedisCluster = Redis.from_url(url, socket_timeout=None, **self._options)
         except (ValueError, TypeError) as error:
             raise StartupError(f"the Redis URL cannot be used: {error}") from None
         self._vetted = False
@@ -61,7 +61,7 @@ class Connection:
         if not self._vetted:
             await self._vet()
         try:
-            async with self._turns:
+            async with asyncio.timeout(self._timeout), self._turns:
                 reply = await self._client.execute_command(*command)
         except FAILURES as error:
             self.answering = isinstance(error, exceptions.ResponseError)
@@ -95,7 +95,8 @@ class Connection:
     async def _vet(self) -> list[dict[str, Any]]:
         """Each primary's INFO, once it shows that logs are safe there. Managed servers forbid CONFIG, but not this."""
         try:
-            reports = await self._reports()
+            async with asyncio.timeout(self._timeout):
+                reports = await self._reports()
         except FAILURES as error:
             self.answering = False
             raise StoreError(_translate(error).detail) from error
@@ -115,7 +116,11 @@ class Connection:
                 return [report]
             if self._client is seed:
                 self._client = RedisCluster.from_url(
-                    self._url, require_full_coverage=False, dynamic_startup_nodes=False, **self._options
+                    self._url,
+                    require_full_coverage=False,
+                    dynamic_startup_nodes=False,
+                    socket_timeout=self._timeout * 0.9,
+                    **self._options,
                 )
                 await seed.aclose()
         cluster = self._client

@@ -14,17 +14,20 @@ PAUSES = (0, 0.05, 0.2, 0.75)
 APPENDED, OVERTAKEN, UNTRACEABLE = 1, 0, -1
 
 APPEND = Script("""
-local expected, new, first, parent, stamp = ARGV[1], ARGV[2], tonumber(ARGV[3]), ARGV[4], ARGV[5]
+local expected, new = ARGV[1], ARGV[2]
+local version, parent = string.match(expected, '%-(%d+)%-(%x+)$')
+local stamp = string.match(new, '%x+$')
 local head = redis.call('HGET', KEYS[1], 'head')
 if head ~= expected then
   if head == new then return 1 end
-  local id = string.format('%d-0', first)
+  local id = string.format('%d-0', version + 1)
   local found = redis.call('XRANGE', KEYS[2], id, id)[1]
   if not found then return -1 end
   return found[2][4] == stamp and 1 or 0
 end
-for i = 6, #ARGV do
-  redis.call('XADD', KEYS[2], string.format('%d-0', first + i - 6), 'parent', parent, 'stamp', stamp, 'entry', ARGV[i])
+for i = 3, #ARGV do
+  local id = string.format('%d-0', version + i - 2)
+  redis.call('XADD', KEYS[2], id, 'parent', parent, 'stamp', stamp, 'entry', ARGV[i])
   parent = stamp
 end
 redis.call('HSET', KEYS[1], 'head', new)
@@ -75,7 +78,7 @@ class Log:
 
     async def append(self, head: Position, new: Position, entries: list[bytes]) -> bool:
         """Appends all the entries, once, or none of them and gives False because `head` is no longer the head."""
-        arguments: tuple[Argument, ...] = (str(head), str(new), head.version + 1, head.stamp, new.stamp, *entries)
+        arguments: tuple[Argument, ...] = (str(head), str(new), *entries)
         start = time.perf_counter()
         try:
             verdict = await self._redis.run(APPEND, self._keys, *arguments)

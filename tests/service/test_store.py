@@ -189,3 +189,9 @@ def test_idle_instances_are_unloaded_past_the_budget_and_come_back_the_same(star
             watched.name: True,
         }
     assert idle.solution() == before
+
+
+def test_a_sweep_during_a_checkpoint_adds_no_second_one(start_server):
+    api = create(start_server(erase_after_seconds=0.01))
+    api.send(*(insert(n, covers=[n]) for n in range(4000)))
+    assert [ok(api.post("/snapshot"))["version"] for _ in range(4)] == [2, 3, 4, 5]
