@@ -1,4 +1,4 @@
-"""A vector as JSON holds it: a list of numbers, or base64 of little-endian float32."""
+"""A vector as JSON holds it: a list of numbers, or base64 of little-endian float32. In-process, also an array."""
 
 import base64
 from typing import Any
@@ -19,6 +19,8 @@ def parse_vector(value: Any) -> NDArray[np.float64]:
         numbers = _unpack(value)
     elif type(value) is list:
         numbers = _convert(value)
+    elif isinstance(value, np.ndarray) and value.ndim:
+        numbers = value.astype(np.float64) if value.ndim == 1 and value.dtype.kind in "fiu" else _convert(value.tolist())
     else:
         raise InvalidEvent("vector", f"expected a list of numbers, or base64 of float32, got {shown(value)}")
     if not len(numbers):
