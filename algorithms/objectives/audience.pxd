@@ -10,6 +10,7 @@ cdef int SEATED, WAITING
 @cython.final
 cdef class Audience:
     cdef public int seats, count
+    cdef bint radial
     cdef public object points, squares
     cdef public double[::1] weights
     cdef public int[::1] occupants
@@ -21,6 +22,7 @@ cdef class Audience:
     cpdef IntList taken_since(self, int seen)
     cpdef table(self, Vectors vectors, points, seats)
     cpdef Audience copy(self)
+    cdef _matrix(self, int seats, int size)
     cdef int _new_seat(self, int size) except -1
 
 

@@ -19,7 +19,8 @@ class Audience:
     def __init__(self, radial: bool) -> None:
         self.seats = 0  # vacant ones too
         self.count = 0
-        self.points: NDArray[Any] = np.zeros((0, 0), np.float64 if radial else np.float32)
+        self.radial = radial
+        self.points = self._matrix(0, 0)
         self.squares = np.zeros(0)  # the points' squared norms
         self.weights = floats(8)  # a client's weight times its length; 0 for a vacant seat
         self.occupants = ints(8)  # their slots; -1 for a vacant seat
@@ -56,18 +57,24 @@ class Audience:
 
     def copy(self) -> "Audience":
         """As it is now, without its vacant seats."""
-        copy = Audience(False)
+        copy = Audience(self.radial)
         seats = np.flatnonzero(np.asarray(self.occupants)[: self.seats] >= 0)
         copy.seats = copy.count = len(seats)
-        copy.points, copy.squares = self.points[seats], self.squares[seats]
+        copy.points, copy.squares = self._matrix(len(seats), self.points.shape[1]), self.squares[seats]
+        copy.points[:] = self.points[seats]
         copy.weights = grown(np.asarray(self.weights)[seats], 0)
         copy.occupants = grown(np.asarray(self.occupants)[seats], 0)
         return copy
 
+    def _matrix(self, seats: int, size: int) -> NDArray[Any]:
+        """BLAS is faster on columns, but a radial similarity may have to go through points one by one."""
+        return np.zeros((seats, size)) if self.radial else np.zeros((seats, size), np.float32, order="F")
+
     def _new_seat(self, size: int) -> int:
         if self.seats == len(self.points):
-            room = self.seats + self.seats // 4 + 16
-            self.points, self.squares = np.resize(self.points, (room, size)), np.resize(self.squares, room)
+            points = self._matrix(self.seats + self.seats // 4 + 16, size)
+            points[: self.seats] = self.points.reshape(self.seats, size)
+            self.points, self.squares = points, np.resize(self.squares, len(points))
         if self.seats == len(self.weights):
             self.weights, self.occupants = grown(self.weights, self.seats + 1), grown(self.occupants, self.seats + 1)
         self.seats += 1

@@ -105,8 +105,9 @@ class RowCache:
         points, seats = self.vectors.points(self.missing), self.audience.seats
         self.points[lines] = points
         np.asarray(self.rows)[lines, :seats] = self.audience.table(self.vectors, points, slice(seats))
-        # Reading the audience from memory costs about as much as four rows.
-        meter.spend(5000 + self.vectors.similarity.work((self.missing.size + 4) * seats, self.size))
+        # BLAS reads the whole audience for one row, and first copies it for more.
+        rows = self.missing.size + (3 if self.missing.size == 1 else 10)
+        meter.spend(5000 + self.vectors.similarity.work(rows * seats, self.size))
 
     def _catch_up(self, meter: Meter) -> None:
         """Computes the columns of the seats that changed hands, or starts afresh if that is most of them."""

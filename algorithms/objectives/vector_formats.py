@@ -20,7 +20,9 @@ def parse_vector(value: Any) -> NDArray[np.float64]:
     elif type(value) is list:
         numbers = _convert(value)
     elif isinstance(value, np.ndarray) and value.ndim:
-        numbers = value.astype(np.float64) if value.ndim == 1 and value.dtype.kind in "fiu" else _convert(value.tolist())
+        numbers = (
+            value.astype(np.float64) if value.ndim == 1 and value.dtype.kind in "fiu" else _convert(value.tolist())
+        )
     else:
         raise InvalidEvent("vector", f"expected a list of numbers, or base64 of float32, got {shown(value)}")
     if not len(numbers):

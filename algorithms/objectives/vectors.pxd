@@ -31,7 +31,7 @@ cdef class Vectors:
     @cython.locals(out='double[:, ::1]')
     cpdef points(self, IntList slots)
     cdef void _expose(self)
-    cdef _narrowed(self, numbers)
+    cdef _narrowed(self, numbers, double norm)
     cdef double _norm(self, double[::1] numbers) noexcept
 
 

@@ -41,9 +41,10 @@ class Vectors:
         numbers = parse_vector(required(element, "vector"))
         if self.geo:
             _check_place(numbers.tolist())
-        elif self.similarity.kind == "cosine" and not self._norm(view(numbers)):
+        norm = self._norm(view(numbers))
+        if not norm and self.similarity.kind == "cosine":
             raise InvalidEvent("vector", "is zero, so it has no cosine similarity")
-        return self._narrowed(numbers)
+        return self._narrowed(numbers, norm)
 
     def store(self, payload: NDArray[Any]) -> None:
         if not self.places.size:
@@ -70,7 +71,7 @@ class Vectors:
         if packed:
             return pack_vector(numbers)
         decimals = short_decimals(numbers)
-        return (decimals if self._narrowed(decimals).itemsize == 4 else numbers).tolist()
+        return (decimals if self._narrowed(decimals, self._norm(view(decimals))).itemsize == 4 else numbers).tolist()
 
     def footprint(self) -> int:
         return int(self.tables[0].nbytes + self.tables[1].nbytes) + 20 * self.places.size
@@ -102,12 +103,14 @@ class Vectors:
         self.narrow = view(self.tables[0])
         self.wide = view(self.tables[1])
 
-    def _narrowed(self, numbers: NDArray[np.float64]) -> NDArray[Any]:
-        norm = self._norm(view(numbers))
+    def _narrowed(self, numbers: NDArray[np.float64], norm: float) -> NDArray[Any]:
         if self.geo or norm > LARGEST_FLOAT32:
             return numbers
         rounded = numbers.astype(np.float32)
-        error = self._norm(view(numbers - rounded))
+        errors = numbers - rounded
+        if not np.count_nonzero(errors):
+            return rounded
+        error = self._norm(view(errors))
         if self.similarity.radial:
             error, norm = error * libm.sqrt(2.0 * self.similarity.gamma), 1.0
         elif self.similarity.kind == "cosine":

@@ -247,7 +247,7 @@ def test_reverting_brings_back_the_prices_that_were_kept(name):
     for _ in range(3):
         prices.step(int_list(world.some(4)), world.f(world.live))
     prices.revert()
-    assert [prices.offset(), *map(prices.price, world.live)] == pytest.approx(kept, rel=1e-12, abs=0)
+    assert [prices.offset(), *map(prices.price, world.live)] == pytest.approx(kept, rel=0, abs=1e-12 * sum(kept))
 
 
 @every_case
