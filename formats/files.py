@@ -11,17 +11,18 @@ from pathlib import PurePath
 from typing import Any
 
 from formats.arrays import read_npy, row_payload
+from formats.columns import COMMON_FIELDS, fold
 from formats.documents import read_document, read_json_lines
 from formats.errors import FormatError
-from formats.graphs import edge_list_layout, read_graph
-from formats.layout import Layout, Located, Notes, objective_field
+from formats.graphs import edge_list_layout, read_graph, takes_edge_lists
+from formats.layout import Layout, Located, Notes, objective_field, payload_fields
 from formats.records import map_records
+from formats.rows import LONGEST_HEADER
 from formats.tables import HEADER_LINES, read_table
 from formats.text import COMMENT, read_lines
 
 KINDS = ("csv", "tsv", "json", "jsonl", "edges", "npy")
 SUFFIXES = {kind: kind for kind in KINDS} | {"tab": "tsv", "ndjson": "jsonl", "edgelist": "edges"}
-ID_COLUMN = re.compile(r"(^|[,;\t])[ \"]*id[ \"]*([,;\t]|$)|^id ")
 JSON_PIECE = 1 << 20  # minified JSON is one line of any length
 
 
@@ -51,7 +52,8 @@ def read_file(
             return
         lines = read_lines(data, layout.encoding, notes, JSON_PIECE if kind == "json" else -1)
         if kind is None:
-            kind, lines = _recognise(lines, layout)
+            top = list(islice(lines, HEADER_LINES))
+            kind, lines = _recognise(top, config, layout, notes), chain(top, lines)
         if kind == "edges":
             lines, layout = edge_list_layout(lines, config, layout, notes)
 
@@ -66,14 +68,14 @@ def read_file(
         yield from read_graph(read, config, layout)
 
 
-def _recognise(lines: Iterator[str], layout: Layout) -> tuple[str, Iterator[str]]:
-    """JSON if it opens with a bracket; a table if it has an id; and otherwise an edge list."""
-    top = list(islice(lines, HEADER_LINES))
-    data = [line.strip().lower() for line in top if line.strip() and not COMMENT.match(line)]
+def _recognise(top: list[str], config: Mapping[str, Any], layout: Layout, notes: Notes) -> str:
+    """JSON if it opens with a bracket; an edge list if that fits and no column is named as a field; else a table."""
+    data = [line.strip() for line in top if line.strip() and not COMMENT.match(line)]
     if data and data[0][0] in "[{":
-        kind = "json"
-    elif "id" in layout.columns or "vector" in layout.columns or any(ID_COLUMN.search(line) for line in data):
-        kind = "csv"
-    else:
-        kind = "edges"
-    return kind, chain(top, lines)
+        return "json"
+    cells = {fold(cell) for line in data for cell in re.split(r'[,;\t|" ]', line[:LONGEST_HEADER])}
+    named = cells & {*COMMON_FIELDS, *payload_fields(config), *map(fold, layout.columns.values())} - {"weight"}
+    if not takes_edge_lists(config) or "id" in layout.columns or not all(name.isdigit() for name in named):
+        return "csv"
+    notes.add("format", "it was read as an edge list; for a table, pass --format csv")
+    return "edges"

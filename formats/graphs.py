@@ -19,6 +19,11 @@ ATTRIBUTES = re.compile(r"(\S+ \S+) \{(?:.*'weight': ([^,}]+))?.*\}\s*")  # as N
 EDGES_ONLY = {"objective": {"type": None}, "constraint": {"type": "graphic"}}
 
 
+def takes_edge_lists(config: Mapping[str, Any]) -> bool:
+    placed_by = constraint_field(config)
+    return placed_by == "edge" or (not placed_by and objective_field(config) in ("covers", "features", "serves"))
+
+
 def edge_list_layout(
     lines: Iterator[str], config: Mapping[str, Any], layout: Layout, notes: Notes
 ) -> tuple[Iterator[str], Layout]:
@@ -56,14 +61,13 @@ def read_graph(
     """Calls `read` for what the instance takes. If that is no edges, each vertex covers itself and its neighbours."""
     if "edge" not in layout.columns or constraint_field(config) == "edge":
         return read(config, layout)
-    field = objective_field(config)
-    if field not in ("covers", "features", "serves") or constraint_field(config):
+    if not takes_edge_lists(config):
         raise FormatError(
             "an edge list fits a matching or graphic constraint, or else cardinality with coverage, "
             "feature_based or given benefits; this instance needs more than the ends of edges"
         )
     edges = read(EDGES_ONLY, replace(layout, number_rows=True, meta=()))
-    return _neighbourhoods(edges, field, layout.directed)
+    return _neighbourhoods(edges, str(objective_field(config)), layout.directed)
 
 
 def _neighbourhoods(edges: Iterator[Located], field: str, directed: bool) -> Iterator[Located]:

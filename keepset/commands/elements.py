@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from keepset import Client
 from keepset.commands.options import ApiKey, AsJson, Name, Url
-from keepset.commands.output import describe, print_json, say, summarise_write
+from keepset.commands.output import number, print_json, say, summarise_write
 
 
 def delete(
@@ -68,7 +68,7 @@ def explain(
     if as_json:
         print_json(element)
         return
-    say(f"{id} is {'in' if element['selected'] else 'not in'} the solution.")
-    for key in ("reason", "gain", "blocked_by"):
-        if element.get(key) not in (None, []):
-            say(describe({key.replace("_", " "): element[key]}))
+    say(f"{id} is {'in' if element['selected'] else 'not in'} the solution, with a gain of {number(element['gain'])}.")
+    say(element["reason"])
+    if element["blocked_by"]:
+        say(f"It is blocked by: {', '.join(element['blocked_by'])}")

@@ -41,7 +41,7 @@ def number(value: float) -> str:
 
 
 def describe(fields: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}: {_shown(value)}" for key, value in fields.items())
+    return ", ".join(f"{key}: {value if isinstance(value, str) else _json(value)}" for key, value in fields.items())
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -96,4 +96,8 @@ def _shown(value: Any) -> str:
         return value or ""
     if isinstance(value, float):
         return number(value)
-    return f"{value:,}" if type(value) is int else msgspec.json.encode(value).decode()
+    return f"{value:,}" if type(value) is int else _json(value)
+
+
+def _json(value: Any) -> str:
+    return msgspec.json.encode(value).decode()

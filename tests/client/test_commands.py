@@ -40,7 +40,7 @@ def test_from_a_file_to_an_answer_and_back(keepset, name):
     assert "header is on line 3" in printed.err
     assert json.loads(keepset("solution", name, "--json").out)["ids"] == ["007", "9"]
     assert r"title: [red]Zoë\x1b[0m" in keepset("solution", name).out
-    assert "blocked by: " in keepset("explain", name, "8").out
+    assert "blocked by: 007" in keepset("explain", name, "8").out
     assert "+007 +9" in keepset("watch", name, "--count", 1).out
     assert json.loads(keepset("optimize", name, "--json").out)["value"] == 10.5
     assert name in keepset("list").out

@@ -88,6 +88,12 @@ def test_weighted_edge_lists(text):
     assert read(text, "edges", config("modular", "graphic")) == [{"id": "1:2", "weight": 2.5, "edge": ["1", "2"]}]
 
 
+def test_a_table_of_no_declared_format_is_not_taken_for_an_edge_list():
+    assert read("ID;Covers\na;x|y\n", None, config("coverage")) == [{"id": "a", "covers": ["x", "y"]}]
+    with pytest.raises(FormatError, match="no column is named 'id'"):
+        read("name,covers\na,x|y\n", None, config("coverage"))
+
+
 def test_a_title_is_no_edge():
     with pytest.raises(FormatError, match=r"line 1: .*an edge has two ends"):
         read("My graph,\nann,bob\nbob,cy\n", "edges", config("modular", "graphic"))
