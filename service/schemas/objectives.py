@@ -1,4 +1,4 @@
-"""The options of each built-in objective. The engine checks what types cannot say, such as `rbf` needing `gamma`."""
+"""The options of each built-in objective. The engine checks what types cannot say, such as `geo` needing `scale_km`."""
 
 from typing import Literal, Self
 
