@@ -5,6 +5,7 @@ from algorithms.constraints.base cimport Basis, Constraint, Filler, Independent
 from algorithms.constraints.capped_basis cimport CappedBasis
 from algorithms.fields cimport read_edge
 from algorithms.structures.arrays cimport IntList
+from algorithms.structures.components cimport Components
 from algorithms.structures.euler_tour cimport EulerTours
 from algorithms.structures.heaps cimport Heaps
 from algorithms.structures.incidence cimport Incidence
@@ -32,8 +33,11 @@ cdef class Graphic(Constraint):
 cdef class Forest(Independent):
     cdef IntList ends, origins
     cdef LinkCut paths
+    cdef Components trees
+    cdef int doubts
     cdef Incidence neighbours
 
+    @cython.locals(fits=bint)
     cpdef bint _fits(self, int slot) except -1
     cpdef double _cheapest(self, int slot) except? -1
     cpdef bint _replaces(self, int slot, int member) except -1
@@ -43,6 +47,7 @@ cdef class Forest(Independent):
     @cython.locals(most=int, end=int)
     cpdef bint _openings(self, int removed, IntList ports) except -1
     cdef int _lightest(self, int slot) except -2
+    cdef void _count_trees(self)
     cdef bint _is_loop(self, int slot) noexcept
     @cython.locals(index=int, _=int)
     cdef bint _list_tree(self, int root, int most, IntList vertices) except -1

@@ -14,6 +14,7 @@ from algorithms.constraints.base import Basis, Constraint, Filler, Independent
 from algorithms.constraints.capped_basis import CappedBasis
 from algorithms.fields import read_edge
 from algorithms.structures.arrays import IntList
+from algorithms.structures.components import Components
 from algorithms.structures.euler_tour import EulerTours
 from algorithms.structures.heaps import Heaps
 from algorithms.structures.incidence import Incidence
@@ -61,17 +62,26 @@ class Graphic(Constraint):
 
 
 class Forest(Independent):
-    """A newcomer's circuit is the path between its ends."""
+    """A newcomer's circuit is the path between its ends. Whether there is one, `trees` can mostly say for far less."""
 
     def __init__(self, graphic: Graphic) -> None:
         super().__init__(graphic)
         self.ends = graphic.ends
         self.paths = LinkCut()
+        self.trees = Components()
+        self.doubts = 0  # the tests that `trees` could not answer, since it was made
         self.neighbours = Incidence()  # by vertex: its members, each tagged with its other end
         self.origins = IntList()
 
     def _fits(self, slot: int) -> bool:
-        return not self._is_loop(slot) and self._lightest(slot) < 0
+        self.meter.spend(15)
+        if not self.trees.hidden:
+            return self.trees.apart(self.ends.data[2 * slot], self.ends.data[2 * slot + 1])
+        fits = not self._is_loop(slot) and self._lightest(slot) < 0
+        self.doubts += 1
+        if self.doubts > 64 + self.trees.used // 8:
+            self._count_trees()
+        return fits
 
     def _cheapest(self, slot: int) -> float:
         if self._is_loop(slot):
@@ -88,12 +98,14 @@ class Forest(Independent):
     def _add(self, slot: int, key: float) -> None:
         one, other = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
         self.paths.link(slot, one, other, key)
+        self.trees.link(one, other)
         self.neighbours.link(one, slot, other)
         self.neighbours.link(other, slot, one)
         self.meter.spend(40 + self.paths.drain())
 
     def _remove(self, member: int) -> None:
         self.paths.cut(member, self.ends.data[2 * member], self.ends.data[2 * member + 1])
+        self.trees.cut()
         self.neighbours.unlink(member)
         self.meter.spend(20 + self.paths.drain())
 
@@ -103,21 +115,31 @@ class Forest(Independent):
 
     def _openings(self, removed: int, ports: IntList) -> bool:
         """Whatever has come to fit has an end in each of the two trees, so either will do. It looks for a small one."""
-        most = 1
+        most, start = 1, ports.size
         while most <= MOST_PORTS:
             for end in range(2 * removed, 2 * removed + 2):
                 if self._list_tree(self.ends.data[end], most, ports):
+                    if not self.trees.apart(self.ends.data[end], self.ends.data[end ^ 1]):
+                        self.trees.reveal(ports, start)
                     return True
             most *= 4
         return False
 
     def _lightest(self, slot: int) -> int:
         one, other = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
-        if not self.neighbours.count(one) or not self.neighbours.count(other):
+        if not self.neighbours.count(one) or not self.neighbours.count(other) or self.trees.apart(one, other):
             return -1
         lightest = self.paths.lightest(one, other)
         self.meter.spend(self.paths.drain())
         return lightest
+
+    def _count_trees(self) -> None:
+        """The doubts have paid for this: there was one for every few vertices."""
+        self.trees, self.doubts = Components(), 0
+        for index in range(self.members.items.size):
+            member = self.members.items.data[index]
+            self.trees.link(self.ends.data[2 * member], self.ends.data[2 * member + 1])
+        self.meter.spend(5000 + 25 * self.members.items.size)
 
     def _is_loop(self, slot: int) -> bool:
         return self.ends.data[2 * slot] == self.ends.data[2 * slot + 1]

@@ -1,7 +1,7 @@
 """A dynamic maximum-weight basis for any matroid, from its independence tests alone.
 
-An insert takes one cheapest swap. Deleting a member tests the outsiders that are no heavier than it, heaviest first,
-until one fits: at worst all of them. Any other delete takes amortised O(log n).
+An insert takes one cheapest swap. Deleting a member draws the outsiders from a heap, heaviest first, and tests those no
+heavier than it until one fits: at worst all of them. Any other delete takes amortised O(log n).
 """
 
 from algorithms.constraints.base import Constraint

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 from algorithms.structures.arrays import int_list
+from algorithms.structures.components import Components
 from algorithms.structures.euler_tour import EulerTours
 from algorithms.structures.limit_tree import LimitTree
 from algorithms.structures.link_cut import LinkCut
@@ -48,6 +49,22 @@ def test_link_cut():
                 forest.rekey(edge, keys[edge])
             lightest = [edge for edge in path if keys[edge] == min(map(keys.get, path))]
             assert forest.lightest(*ends) in (lightest or [-1])
+
+
+@pytest.mark.parametrize("listed", [1.0, 0.7])
+def test_components(listed):
+    rng, twin, trees = random.Random(0), nx.Graph(), Components()
+    for linked, _, one, other in changes(rng, twin):
+        if linked:
+            trees.link(one, other)
+        else:
+            trees.cut()
+            if rng.random() < listed:
+                trees.reveal(int_list([-1, *nx.node_connected_component(twin, one)]), 1)
+        classes = [frozenset(far for far in twin if not trees.apart(near, far)) for near in twin]
+        assert all(classes[near] == classes[far] for near, far in twin.edges)
+        assert trees.hidden == nx.number_connected_components(twin) - len(set(classes))
+        assert listed < 1.0 or not trees.hidden
 
 
 def test_euler_tours():
