@@ -70,7 +70,9 @@ cdef class Basis:
     cdef public Filler filler
     cdef public MaxQueue queue
     cdef public IntList entered
+    cdef double cut
 
+    @cython.locals(weight=double, lower=double, upper=double, last=double)
     cpdef double pick(self, IntList slots, FloatList prices, IntList chosen) except? -1
     cpdef void load(self, IntList slots, FloatList prices)
     cpdef void insert(self, int slot, double price)

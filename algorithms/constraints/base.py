@@ -206,23 +206,28 @@ class Basis:
         self.meter = constraint.meter
         self.filler = constraint.filler()
         self.queue = MaxQueue()
+        self.cut = 0.0  # the last price that `pick` took, if that filled the set
         self.entered = IntList()  # each slot that joins through `insert` or `delete`; whoever reads it empties it
 
     def pick(self, slots: IntList, prices: FloatList, chosen: IntList) -> float:
         """Solves a separate, static problem: fills `chosen` from these slots, and returns its weight."""
-        self.queue.size = chosen.size = 0
-        for index in range(slots.size):
-            if prices.data[index] > 0.0:
-                self.queue.append(prices.data[index], index)
-        self.queue.order()
-        self.meter.spend(12 * slots.size)
-        weight = 0.0
-        while self.queue.size and not self.filler.full():
-            index = self.queue.pop()
-            self.meter.spend(80)
-            if self.filler.take(slots.data[index]):
-                chosen.push(slots.data[index])
-                weight += prices.data[index] if prices.data[index] < libm.inf else 0.0
+        chosen.size, weight, lower, upper, last = 0, 0.0, 0.93 * self.cut, libm.inf, 0.0
+        while upper > 0.0 and not self.filler.full():  # prices change little, so those near the last cut often do
+            self.queue.size = 0
+            for index in range(slots.size):
+                if lower < prices.data[index] <= upper:
+                    self.queue.append(prices.data[index], index)
+            self.queue.order()
+            self.meter.spend(2 * slots.size + 20 * self.queue.size)
+            while self.queue.size and not self.filler.full():
+                index = self.queue.pop()
+                self.meter.spend(100)
+                if self.filler.take(slots.data[index]):
+                    chosen.push(slots.data[index])
+                    last = prices.data[index] if prices.data[index] < libm.inf else 0.0
+                    weight += last
+            lower, upper = 0.0, lower
+        self.cut = last if self.filler.full() else 0.0
         self.filler.clear()
         return weight
 

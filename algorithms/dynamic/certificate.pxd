@@ -2,16 +2,14 @@ cimport cython
 
 from algorithms cimport libm
 from algorithms.constraints.base cimport Basis
+from algorithms.dynamic.tuner cimport Tuner
 from algorithms.meter cimport Meter
-from algorithms.objectives.base cimport Prices, State
+from algorithms.objectives.base cimport Prices
 from algorithms.problem cimport Problem
-from algorithms.structures.arrays cimport FloatList, IntList
-from algorithms.structures.max_queue cimport MaxQueue
-from algorithms.structures.slot_set cimport SlotSet
+from algorithms.structures.arrays cimport IntList
 from algorithms.structures.total cimport Total
 
-cdef double TIGHT, FIRST_CREDIT
-cdef int STEPS
+cdef double TIGHT, SAVED_WORK
 
 
 @cython.final
@@ -20,12 +18,10 @@ cdef class Certificate:
     cdef Meter meter
     cdef public Prices prices
     cdef public Basis basis
+    cdef public Tuner tuner
     cdef dict pin_prices
     cdef Total pin_total
-    cdef IntList slots
-    cdef FloatList priced
-    cdef public SlotSet core
-    cdef public double core_factor, step_size, credit, cost, reached
+    cdef public double credit, cost, reached
     cdef public long long tunings
     cdef public bint converged
 
@@ -35,16 +31,8 @@ cdef class Certificate:
     cpdef double padded(self, double bound) noexcept
     cpdef double ratio(self, double value) except? -1
     cpdef double urgency(self, double value, double bound) noexcept
-    cpdef bint maintain(self, State solution, double earned) except -1
-    cdef bint _worth_tuning(self, double value) except -1
-    cdef bint _lost(self, double value, int rounds) except -1
-    cdef double _enlist(self, int slot) except? -1
-    cdef void _price(self, IntList slots, FloatList priced)
-    cdef void _price_all(self)
-    cpdef void _tune(self, IntList solution, double value)
-    @cython.locals(wanted=long, slot=int)
-    cdef void _choose_core(self, IntList solution)
-    @cython.locals(newest=int)
-    cdef int _newest_priced(self) noexcept
-    @cython.locals(lowest=double, stalled=int)
-    cdef double _descend(self, double value) except? -1
+    @cython.locals(slipped=bint)
+    cpdef bint maintain(self, IntList solution, double value, double earned) except -1
+    cpdef void tune(self, IntList solution, double value, double work)
+    cdef void _load_basis(self)
+    cdef void _count_pin(self, int slot)

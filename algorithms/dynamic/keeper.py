@@ -21,7 +21,7 @@ class Keeper:
         self.problem = problem
         self.config = config
         self.draws = Draws(seed)
-        self.search = Search(problem) if config.get("algorithm", "auto") == "auto" else None
+        self.search = Search(problem, 1.0) if config.get("algorithm", "auto") == "auto" else None
         self.certificate = Certificate(problem)
         self.mirror = problem.objective.state()  # the structure's solution under an objective that moves
         self.solution = self.mirror
@@ -109,7 +109,8 @@ class Keeper:
             if floor.value() > self.solution.value() * (1.0 + 1e-12):
                 search.become(floor.members)
                 search.improve(0.0, certificate.bound())
-        if certificate.maintain(self.solution, earned * urgency) and search is not None:
+        tuned = certificate.maintain(self.solution.members.items, self.solution.value(), earned * urgency)
+        if tuned and search is not None:
             search.follow(certificate)
         certificate.basis.entered.size = 0
         self.value = max(0.0, self.solution.value())

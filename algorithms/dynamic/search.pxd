@@ -1,5 +1,6 @@
 cimport cython
 
+from algorithms cimport libm
 from algorithms.dynamic.certificate cimport Certificate
 from algorithms.dynamic.chains cimport Chains
 from algorithms.dynamic.incumbent cimport Incumbent
@@ -25,6 +26,7 @@ cdef class Search:
     cdef int block, turn
     cdef Walk sweep, scan
     cdef public double swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value, steadiness
+    cdef double settled_margin
     cdef IntList waiting, slots
     cdef MaxQueue queue
 
@@ -32,6 +34,11 @@ cdef class Search:
     @cython.locals(moved=bint)
     cpdef void update(self, IntList inserted, IntList deleted, IntList suggested)
     cpdef void improve(self, double earned, double bound)
+    cpdef void descend(self, double deadline)
+    cpdef void kick(self, int slot)
+    cdef void _work(self, double bound)
+    @cython.locals(to_spare=double)
+    cdef double _margin(self, double bound) except? -1
     cpdef void follow(self, Certificate certificate)
     cpdef bint adopt(self, IntList slots) except -1
     cpdef void become(self, SlotSet wanted)

@@ -6,6 +6,7 @@ where the credit runs out and goes on at the next write. The prices suggest cand
 solution to be within 1% of the optimum, greedy is run from scratch now and then in case it does better.
 """
 
+from algorithms import libm
 from algorithms.dynamic.certificate import Certificate
 from algorithms.dynamic.chains import Chains
 from algorithms.dynamic.incumbent import Incumbent
@@ -21,7 +22,8 @@ SAVED_EVENTS = 2000.0  # the most credit that is saved, in events' worth
 
 
 class Search:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, steadiness: float) -> None:
+        """`steadiness` scales the margin that a swap must gain: 1 for a solution that users follow."""
         self.problem = problem
         self.objective = problem.objective
         self.meter = problem.meter
@@ -41,7 +43,8 @@ class Search:
         self.greedy_cost = 0.0
         self.deadline = 0.0  # the meter's reading at which optional work stops
         self.last_value = 0.0
-        self.steadiness = 0.03
+        self.steadiness = steadiness
+        self.settled_margin = 0.0
 
     def start(self, slots: IntList, solution: IntList) -> None:
         self.update(slots, IntList(), IntList())
@@ -81,17 +84,39 @@ class Search:
         self.credit = earned + min(self.credit, SAVED_EVENTS * allowance(self.problem))
         self.greedy_credit = min(self.greedy_credit + 0.25 * earned, 2.0 * self.greedy_cost + 1e6)
         self.deadline = self.meter.work + self.credit
+        self._work(bound)
+        self.credit = max(self.deadline - self.meter.work, -SAVED_EVENTS * allowance(self.problem))
+        self.last_value = incumbent.state.value()
+
+    def descend(self, deadline: float) -> None:
+        """Searches until no move gains, or the meter reads `deadline`."""
+        self.deadline = deadline
+        self._work(libm.inf)
+
+    def kick(self, slot: int) -> None:
+        """Makes the slot's best swap even at a loss."""
+        if self._is_outsider(slot) and self.incumbent.weigh(slot, -libm.inf) > -libm.inf:
+            self.incumbent.swap(slot)
+            self.incumbent.prune()
+
+    def _work(self, bound: float) -> None:
+        incumbent = self.incumbent
         self._refill(self.waiting)
-        size = incumbent.state.members.items.size
-        incumbent.margin = incumbent.state.value() * min(self.steadiness / (size + 1.0), 0.001)
+        incumbent.margin = self._margin(bound)
         self._offer(self.waiting)
         self.waiting.size = 0
+        if incumbent.margin < 0.5 * self.settled_margin:
+            self.settled_at = self.swept_at = self.settled_margin = 0.0
         while incumbent.changes != self.settled_at and self.meter.work < self.deadline:
             if incumbent.state.value() + incumbent.margin >= bound:
                 break
             self._sweep_on()
-        self.credit = max(self.deadline - self.meter.work, -SAVED_EVENTS * allowance(self.problem))
-        self.last_value = incumbent.state.value()
+
+    def _margin(self, bound: float) -> float:
+        """A little of a member's worth, or more for as long as the bound shows the solution to be within 1%."""
+        value, size = self.incumbent.state.value(), self.incumbent.state.members.items.size + 1.0
+        to_spare = min(value - 0.99 * bound, 0.3 * value / size) if size > 10.0 else 0.0
+        return self.steadiness * max(value * min(0.02 / size, 0.0005), to_spare)
 
     def follow(self, certificate: Certificate) -> None:
         """Learns from freshly tuned prices."""
@@ -167,7 +192,7 @@ class Search:
             self._offer(self.slots)
             return
         if self.swept_at == incumbent.changes:
-            self.settled_at = incumbent.changes
+            self.settled_at, self.settled_margin = incumbent.changes, incumbent.margin
         self.swept_at = incumbent.changes
         self.sweep.restart()
 
@@ -223,4 +248,4 @@ class Search:
 
 def allowance(problem: Problem) -> float:
     """The work that one event earns."""
-    return 1500.0 + 3.0 * problem.objective.cost()
+    return 900.0 + 3.0 * problem.objective.cost()

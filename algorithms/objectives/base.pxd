@@ -57,6 +57,7 @@ cdef class Prices:
 
     cpdef double offset(self) except? -1
     cpdef double price(self, int slot) except? -1
+    cpdef void fill(self, IntList slots, FloatList priced)
     cpdef void start(self, IntList solution)
     cpdef bint step(self, IntList chosen, double excess) except -1
     cpdef void keep(self)

@@ -220,6 +220,14 @@ class Prices:
     def price(self, slot: int) -> float:
         return self._price(slot) + self.objective.bonuses.data[slot]
 
+    def fill(self, slots: IntList, priced: FloatList) -> None:
+        """Replaces `priced` with the slots' prices."""
+        priced.size, block = 0, self.objective.block
+        for index in range(slots.size):
+            if block > 1 and index % block == 0:
+                self.objective.prefetch(slots, index, min(index + block, slots.size))
+            priced.push(self.price(slots.data[index]))
+
     def start(self, solution: IntList) -> None:
         """Forgets all tuning, and takes the multipliers that a good solution suggests."""
 

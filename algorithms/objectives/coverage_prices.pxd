@@ -16,6 +16,7 @@ cdef class CoveragePrices(Prices):
     cdef double total
 
     cpdef double offset(self) except? -1
+    cpdef void fill(self, IntList slots, FloatList priced)
     cpdef void start(self, IntList solution)
     @cython.locals(move=double)
     cpdef bint step(self, IntList chosen, double excess) except -1

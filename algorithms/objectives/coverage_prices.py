@@ -32,6 +32,25 @@ class CoveragePrices(Prices):
     def offset(self) -> float:
         return self.total
 
+    def fill(self, slots: IntList, priced: FloatList) -> None:
+        """Tuning spends most of its time here, so sure holders are priced in one plain loop."""
+        if self.rows.amounts.size:
+            Prices.fill(self, slots, priced)
+            return
+        self._cover()
+        priced.resize(slots.size)
+        starts, columns, bonuses, work = self.rows.starts, self.rows.columns, self.objective.bonuses, 0
+        for index in range(slots.size):
+            slot = slots.data[index]
+            price = bonuses.data[slot]
+            for entry in range(starts.data[slot], starts.data[slot + 1]):
+                price += self.charges[columns.data[entry]]
+            priced.data[index] = price
+            work += 12 + starts.data[slot + 1] - starts.data[slot]
+            if work > 10_000 or index + 1 == slots.size:
+                self.meter.spend(work)
+                work = 0
+
     def start(self, solution: IntList) -> None:
         self.kept.size = 0
         self.revert()
@@ -40,7 +59,7 @@ class CoveragePrices(Prices):
         self._load(solution)
         for index in range(self.active.items.size):
             item = self.active.items.data[index]
-            self.charges[item] = self.weights.data[item] / self.loads[item] ** 2
+            self.charges[item] = 0.5 * self.weights.data[item] / self.loads[item]
         self._finish(solution)
 
     def step(self, chosen: IntList, excess: float) -> bool:
@@ -48,7 +67,7 @@ class CoveragePrices(Prices):
         norm = 0.0
         for index in range(self.active.items.size):
             item = self.active.items.data[index]
-            direction = 0.7 * self.directions.data[index] + 0.3 * (self.loads[item] - 1.0)
+            direction = 0.4 * self.directions.data[index] + 0.6 * (self.loads[item] - 1.0)
             self.directions.data[index] = direction
             if self.charges[item] > 0.0 if direction > 0.0 else self.charges[item] < self.weights.data[item]:
                 norm += self.weights.data[item] * direction * direction

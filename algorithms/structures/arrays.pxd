@@ -19,6 +19,7 @@ cdef class FloatList:
     cdef public int size
 
     cpdef void push(self, double value)
+    cpdef void resize(self, int size)
     cdef void _grow(self)
 
 

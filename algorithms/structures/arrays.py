@@ -84,6 +84,12 @@ class FloatList:
         self.data[self.size] = value
         self.size += 1
 
+    def resize(self, size: int) -> None:
+        """New entries hold anything."""
+        self.size = size
+        if size > len(self.data):
+            self._grow()
+
     def _grow(self) -> None:
         self.data = grown(self.data, self.size + 1)
 

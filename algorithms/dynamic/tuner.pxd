@@ -1,0 +1,38 @@
+cimport cython
+
+from algorithms cimport libm
+from algorithms.constraints.base cimport Basis
+from algorithms.meter cimport Meter
+from algorithms.objectives.base cimport Prices
+from algorithms.problem cimport Problem
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.max_queue cimport MaxQueue
+
+cdef int STEPS, CORE
+
+
+@cython.final
+cdef class Tuner:
+    cdef Problem problem
+    cdef Meter meter
+    cdef Prices prices
+    cdef Basis basis
+    cdef public IntList slots, core, chosen
+    cdef IntList in_core
+    cdef public FloatList priced
+    cdef FloatList bars, core_priced
+    cdef public double step_size, round_cost, lowest
+    cdef bint at_lowest
+
+    cpdef double price_all(self) except? -1
+    @cython.locals(idle=int, wanted=int, moved=bint)
+    cpdef bint tune(self, IntList solution, double value, double deadline) except -1
+    @cython.locals(bound=double)
+    cdef bint _round(self, double value, int wanted) except -1
+    cdef bint _full_round(self, double value) except -1
+    cdef bint _step(self, double gap) except -1
+    cdef void _judge(self)
+    cdef double _evaluate(self, IntList slots, FloatList priced) except? -1
+    cdef double _price(self, IntList slots, FloatList priced) except? -1
+    cdef void _choose_core(self, int wanted)
+    cdef inline double _nearness(self, int index) noexcept

@@ -1,0 +1,141 @@
+"""Lowers the bound that the prices give, by subgradient steps of Polyak's length.
+
+Most elements are far from entering the basis, so a round takes several steps on a *core* of the nearest and only then
+prices them all, as Caprara, Fischetti and Toth do in "A Heuristic Method for the Set Covering Problem". Multipliers
+are kept only when they lower the bound over all the elements, so tuning never loosens it.
+"""
+
+from algorithms import libm
+from algorithms.constraints.base import Basis
+from algorithms.objectives.base import Prices
+from algorithms.problem import Problem
+from algorithms.structures.arrays import FloatList, IntList
+from algorithms.structures.max_queue import MaxQueue
+
+TIGHT = 0.998  # a certified ratio that is not worth tuning for
+STEPS = 8  # in a round
+CORE = 6  # how many times the basis's size
+
+
+class Tuner:
+    def __init__(self, problem: Problem, prices: Prices, basis: Basis) -> None:
+        self.problem = problem
+        self.meter = problem.meter
+        self.prices = prices
+        self.basis = basis
+        self.slots = IntList()  # the live slots, pins last
+        self.priced = FloatList()  # beside them, as are the next two
+        self.bars = FloatList()
+        self.in_core = IntList()
+        self.core = IntList()  # pins last
+        self.core_priced = FloatList()
+        self.chosen = IntList()
+        self.step_size = 0.1
+        self.round_cost = 0.0
+        self.lowest = 0.0
+        self.at_lowest = False
+
+    def price_all(self) -> float:
+        """Fills `slots` and `priced`, and returns the pins' real prices."""
+        self.slots = self.problem.candidates()
+        self.slots.extend(self.problem.pins.items)
+        return self._price(self.slots, self.priced)
+
+    def tune(self, solution: IntList, value: float, deadline: float) -> bool:
+        """Goes on until the meter reads `deadline`, or returns True once more would not help.
+
+        `value` is the solution's. Afterwards `slots` and `priced` are as `price_all` leaves them.
+        """
+        self.lowest = self.price_all() + self.prices.offset() + self.basis.pick(self.slots, self.priced, self.chosen)
+        self.prices.keep()
+        self.at_lowest = True
+        self.step_size = min(0.3, 3.0 * self.step_size)
+        wanted = CORE * (max(self.chosen.size, solution.size) + 10)
+        self.bars.size = self.in_core.size = idle = 0
+        while idle < 4:
+            began, before = self.meter.work, self.lowest
+            moved = self._round(value, wanted) if 2 * wanted < self.slots.size else self._full_round(value)
+            self.round_cost = self.meter.work - began
+            self.step_size = max(0.005, self.step_size * (1.1 if self.lowest < before else 0.5))
+            idle = 0 if before - self.lowest > 0.02 * (before - value) + 0.0003 * before else idle + 1
+            if not moved or value >= TIGHT * self.lowest:
+                idle = 4
+            if self.meter.work >= deadline:
+                break
+        if not self.at_lowest:
+            self.prices.revert()
+            self._price(self.slots, self.priced)
+        return idle >= 4
+
+    def _round(self, value: float, wanted: int) -> bool:
+        self._choose_core(wanted)
+        bound = self.lowest
+        for step in range(STEPS):
+            if step:
+                bound = min(self._evaluate(self.core, self.core_priced), self.lowest)
+            if bound <= value or not self._step(bound - value):
+                if not step:
+                    return False
+                break
+        self._judge()
+        return True
+
+    def _full_round(self, value: float) -> bool:
+        for _ in range(STEPS // 2):
+            if self.lowest <= value or not self._step(self.lowest - value):
+                return False
+            self._judge()
+        return True
+
+    def _step(self, gap: float) -> bool:
+        moved = self.prices.step(self.chosen, self.step_size * gap)
+        self.at_lowest = self.at_lowest and not moved
+        return moved
+
+    def _judge(self) -> None:
+        bound = self._evaluate(self.slots, self.priced)
+        if bound < self.lowest:
+            self.lowest, self.at_lowest = bound, True
+            self.prices.keep()
+
+    def _evaluate(self, slots: IntList, priced: FloatList) -> float:
+        return self._price(slots, priced) + self.prices.offset() + self.basis.pick(slots, priced, self.chosen)
+
+    def _price(self, slots: IntList, priced: FloatList) -> float:
+        self.prices.fill(slots, priced)
+        pinned = 0.0
+        for index in range(slots.size - self.problem.pins.items.size, slots.size):
+            pinned += priced.data[index]
+            priced.data[index] = libm.inf
+        return pinned
+
+    def _choose_core(self, wanted: int) -> None:
+        """Those whose price is highest against the bar that the live basis sets. One stays until it is well behind."""
+        count, queue = self.slots.size - self.problem.pins.items.size, MaxQueue()
+        for index in range(self.bars.size, count):
+            self.bars.push(self.basis.bar(self.slots.data[index]))
+            self.in_core.push(0)
+            self.meter.spend(25)
+        for index in range(count):  # the queue holds the best so far, the worst of them on top
+            nearness = self._nearness(index)
+            if nearness > 0.0 and (queue.size < wanted or nearness > -queue.keys[0]):
+                if queue.size == wanted:
+                    queue.pop()
+                queue.push(-nearness, index)
+                self.meter.spend(100)
+        least = -queue.keys[0] if queue.size == wanted else 0.0
+        for index in range(count):
+            self.in_core.data[index] = self.in_core.data[index] and self._nearness(index) > 0.9 * least
+        for place in range(queue.size):
+            self.in_core.data[queue.items[place]] = 1
+        self.core.size = 0
+        for index in range(count):
+            if self.in_core.data[index]:
+                self.core.push(self.slots.data[index])
+        self.core.extend(self.problem.pins.items)
+        self.meter.spend(6 * count)
+
+    def _nearness(self, index: int) -> float:
+        if self.priced.data[index] <= 0.0:
+            return 0.0
+        return self.priced.data[index] / self.bars.data[index] if self.bars.data[index] > 0.0 else libm.inf
