@@ -19,6 +19,7 @@ DIRECTIVES = {
     "cpow": True,
     "show_performance_hints": False,
     "auto_pickle": False,
+    "binding": False,  # plain built-in methods: a fifth less to compile
 }
 # One copy of Cython's memoryview support, in place of one per module.
 SHARED = "algorithms._shared"

@@ -27,7 +27,7 @@ cdef class Search:
     cdef Walk sweep, scan
     cdef public double swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value, steadiness
     cdef double settled_margin
-    cdef IntList waiting, slots
+    cdef IntList waiting, slots, nearby, fitting
     cdef MaxQueue queue
 
     cpdef void start(self, IntList slots, IntList solution)

@@ -36,7 +36,9 @@ class Search:
         self.settled_at = 0.0  # the same, when a pass last changed nothing
         self.turn = 0  # among the members, for refreshing their losses
         self.waiting = IntList()  # newcomers and suggestions, yet to be offered
-        self.slots = IntList()
+        self.slots = IntList()  # this and the next two are scratch
+        self.nearby = IntList()
+        self.fitting = IntList()
         self.queue = MaxQueue()
         self.credit = SAVED_EVENTS * allowance(problem)
         self.greedy_credit = 0.0
@@ -175,7 +177,7 @@ class Search:
                 assert self.chains is not None
                 self.chains.attempt(slot)
             if incumbent.openings.size or incumbent.anywhere:
-                self._refill(IntList())
+                self._refill(None)
 
     def _worth_a_chain(self, slot: int) -> bool:
         if self.chains is None or self.meter.work >= self.deadline:
@@ -196,20 +198,22 @@ class Search:
         self.swept_at = incumbent.changes
         self.sweep.restart()
 
-    def _refill(self, suggested: IntList) -> None:
+    def _refill(self, suggested: IntList | None) -> None:
         """Lazy greedy, over the suggested slots and those that may have come to fit."""
         incumbent, queue = self.incumbent, self.queue
         if incumbent.state.members.items.size >= incumbent.independent.k:
             incumbent.anywhere, incumbent.openings.size = False, 0
             return
-        nearby, anywhere = IntList(), incumbent.anywhere
-        queue.size = 0
-        self._queue_up(suggested)
+        nearby, anywhere = self.nearby, incumbent.anywhere
+        queue.size = nearby.size = 0
+        if suggested is not None:
+            self._queue_up(suggested)
         while incumbent.openings.size:
             incumbent.outsiders.at_port(incumbent.openings.pop(), PER_PORT, nearby)
         self._queue_up(nearby)
         incumbent.anywhere = False
-        self.scan.restart()
+        if anywhere:
+            self.scan.restart()
         while incumbent.state.members.items.size < incumbent.independent.k:
             best = queue.keys[0] if queue.size else 0.0
             if anywhere and self.scan.read(best, self.block, nearby):
@@ -221,7 +225,8 @@ class Search:
                 break
 
     def _queue_up(self, slots: IntList) -> None:
-        fitting, block = IntList(), self.objective.block
+        fitting, block = self.fitting, self.objective.block
+        fitting.size = 0
         for index in range(slots.size):
             self.meter.spend(15)
             if self._is_outsider(slots.data[index]) and self.incumbent.independent.fits(slots.data[index]):

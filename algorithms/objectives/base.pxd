@@ -47,6 +47,7 @@ cdef class State:
     cpdef double _add(self, int slot) except? -1
     cpdef double _remove(self, int slot) except? -1
     cpdef void _relieve(self, int member, double relief)
+    cdef void _grow_rivals(self, int place)
     cdef void _note(self, int slot, double change)
     cpdef void _recount(self)
 

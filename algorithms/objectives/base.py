@@ -171,7 +171,7 @@ class State:
     def _relieve(self, member: int, relief: float) -> None:
         place = self.members.places[member]
         if place >= len(self.rival_places):
-            self.rival_places = grown(self.rival_places, place + 1)
+            self._grow_rivals(place)
         index = self.rival_places[place]
         if index < self.rivals.size and self.rivals.data[index] == member:
             self.reliefs.data[index] += relief
@@ -179,6 +179,9 @@ class State:
             self.rival_places[place] = self.rivals.size
             self.rivals.push(member)
             self.reliefs.push(relief)
+
+    def _grow_rivals(self, place: int) -> None:
+        self.rival_places = grown(self.rival_places, place + 1)
 
     def _note(self, slot: int, change: float) -> None:
         self.churn += abs(self.total) + abs(change)

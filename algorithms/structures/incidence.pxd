@@ -13,3 +13,4 @@ cdef class Incidence:
     cpdef void link(self, int key, int slot, int tag)
     cpdef void unlink(self, int slot) noexcept
     cdef int _node(self, int key, int slot) except -1
+    cdef void _grow(self, int key, int slot)

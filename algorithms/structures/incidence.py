@@ -66,21 +66,25 @@ class Incidence:
             self.free = node
 
     def _node(self, key: int, slot: int) -> int:
-        if key >= len(self.heads):
-            self.heads = grown(self.heads, key + 1)
-            self.counts = grown(self.counts, key + 1)
-        if slot >= len(self.chains):
-            self.chains = grown(self.chains, slot + 1)
+        if key >= len(self.heads) or slot >= len(self.chains) or self.used == len(self.key):
+            self._grow(key, slot)
         if self.free:
             node = self.free
             self.free = self.sibling[node]
             return node
         self.used += 1
-        if self.used > len(self.key):
+        return self.used - 1
+
+    def _grow(self, key: int, slot: int) -> None:
+        if key >= len(self.heads):
+            self.heads = grown(self.heads, key + 1)
+            self.counts = grown(self.counts, key + 1)
+        if slot >= len(self.chains):
+            self.chains = grown(self.chains, slot + 1)
+        if self.used == len(self.key):
             self.key = grown(self.key, self.used)
             self.slot = grown(self.slot, self.used)
             self.tag = grown(self.tag, self.used)
             self.after = grown(self.after, self.used)
             self.before = grown(self.before, self.used)
             self.sibling = grown(self.sibling, self.used)
-        return self.used - 1

@@ -8,6 +8,7 @@ cdef class MaxQueue:
     cdef public int size
 
     cpdef void append(self, double key, int item)
+    cdef void _grow(self)
     cpdef void order(self) noexcept
     @cython.locals(place=int, parent=int)
     cpdef void push(self, double key, int item)

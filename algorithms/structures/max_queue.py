@@ -13,11 +13,14 @@ class MaxQueue:
 
     def append(self, key: float, item: int) -> None:
         if self.size == len(self.keys):
-            self.keys = grown(self.keys, self.size + 1)
-            self.items = grown(self.items, self.size + 1)
+            self._grow()
         self.keys[self.size] = key
         self.items[self.size] = item
         self.size += 1
+
+    def _grow(self) -> None:
+        self.keys = grown(self.keys, self.size + 1)
+        self.items = grown(self.items, self.size + 1)
 
     def order(self) -> None:
         for place in range(self.size // 2 - 1, -1, -1):

@@ -10,5 +10,6 @@ cdef class SlotSet:
 
     cpdef bint has(self, int slot) noexcept
     cpdef void add(self, int slot)
+    cdef void _grow(self, int slot)
     cpdef void discard(self, int slot) noexcept
     cpdef void clear(self) noexcept

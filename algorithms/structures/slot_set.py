@@ -15,10 +15,13 @@ class SlotSet:
 
     def add(self, slot: int) -> None:
         if slot >= len(self.places):
-            self.places = grown(self.places, slot + 1)
+            self._grow(slot)
         if not self.places[slot]:
             self.items.push(slot)
             self.places[slot] = self.items.size
+
+    def _grow(self, slot: int) -> None:
+        self.places = grown(self.places, slot + 1)
 
     def discard(self, slot: int) -> None:
         if self.has(slot):
