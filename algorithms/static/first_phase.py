@@ -19,7 +19,9 @@ def lazy_sampling_greedy(base: WeightedBase, limit: float) -> None:
     """
     while True:
         refresh_values(base)
-        if base.weight() > limit:
+        if base.worn():
+            base.renew()
+        elif base.weight() > limit:
             base.freeze(base.uniform_sample())
         elif not base.renew() or base.weight() <= 2.0 * limit:
             return
@@ -31,7 +33,7 @@ def refresh_values(base: WeightedBase) -> None:
     room, enough = residual.rank, 4.0 * libm.log2(residual.slots.size + 1.0)
     for level in range(residual.depth):
         bucket, streak = base.members.at(level), 0
-        while streak < enough and bucket.size and room:
+        while streak < enough and bucket.size and room and not base.worn():
             member = bucket.data[residual.draws.below(min(room, bucket.size))]
             streak = 0 if base.refresh(member) else streak + 1
         room -= min(room, bucket.size)

@@ -67,12 +67,8 @@ class WeightedBase:
 
     def refresh(self, member: int) -> bool:
         """Decrements the member if its level is stale, and says whether it was."""
-        self.meter.spend(10)
-        if self.checked[member] == self.residual.fixed.size:
-            return False
-        self.checked[member] = self.residual.fixed.size
-        level = self.residual.level_of(self.residual.state.gain(member))
-        if level <= self.levels[member]:
+        level = self._fresh_level(member)
+        if level == self.levels[member]:
             return False
         self.decrement(member, level)
         return True
@@ -91,9 +87,21 @@ class WeightedBase:
         self.residual.fix(member)
         self._freeze(member)
 
+    def worn(self) -> bool:
+        """Whether the structure would rather be renewed than decremented further."""
+        return False
+
     def renew(self) -> bool:
         """Takes back any elements that the structure has set aside. Returns whether there were some."""
         return False
+
+    def _fresh_level(self, slot: int) -> int:
+        """The caller must make it the slot's level."""
+        self.meter.spend(10)
+        if self.checked[slot] == self.residual.fixed.size or self.levels[slot] == self.depth:
+            return self.levels[slot]
+        self.checked[slot] = self.residual.fixed.size
+        return max(self.levels[slot], self.residual.level_of(self.residual.state.gain(slot)))
 
     def _skip(self, chance: float) -> float:
         """How many trials fail before one succeeds."""

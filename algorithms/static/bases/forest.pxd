@@ -12,10 +12,11 @@ cdef class DecrementalForest(WeightedBase):
     cdef EulerTours tours
     cdef Heaps files
     cdef int[::1] tiers, scores
-    cdef int vertices
-    cdef bint set_aside
+    cdef int vertices, deleted
 
+    cpdef bint worn(self) except -1
     cpdef bint renew(self) except -1
+    cdef void _build(self)
     @cython.locals(tier=int)
     cdef void _decrement(self, int member, int old)
     @cython.locals(slot=int, in_tree=bint)

@@ -9,6 +9,9 @@ Ene and Nguyen lower weights, which would need the fully dynamic structure. Here
 and set aside until `renew` builds the forest again. If the first phase goes on only when that doubles its limit, it
 renews O(levels) times: an edge is set aside once for each level at most, so the heaviest forest at the end has been
 present, for the most part, whenever the forest ran low.
+
+Renewing also brings every level up to date, and is due as well once 1 edge in 64 has been deleted. That is O(levels)
+more times, and it spares a pick that makes most edges stale from deleting them one by one.
 """
 
 from algorithms.static.bases.base import WeightedBase
@@ -30,13 +33,22 @@ class DecrementalForest(WeightedBase):
         super().__init__(residual)
         self.ends = ends
         self.vertices = vertices
-        self.set_aside = True
-        self.renew()
+        self._build()
+
+    def worn(self) -> bool:
+        return self.deleted > 16 + self.residual.slots.size // 64
 
     def renew(self) -> bool:
-        if not self.set_aside:
+        if not self.deleted:
             return False
-        self.set_aside = False
+        for index in range(self.residual.slots.size):
+            slot = self.residual.slots.data[index]
+            self.levels[slot] = self._fresh_level(slot)
+        self._build()
+        return True
+
+    def _build(self) -> None:
+        self.deleted = 0
         self.tours, self.files = EulerTours(), Heaps()
         self.tiers = ints(len(self.levels))
         self.scores = ints(len(self.levels))  # by slot: higher for a heavier edge, and highest for a tree edge
@@ -50,10 +62,9 @@ class DecrementalForest(WeightedBase):
             if not self._closes_cycle(slot):
                 self._plant(slot)
             self._file(slot)
-        return True
 
     def _decrement(self, member: int, old: int) -> None:
-        self.set_aside = self.set_aside or self.levels[member] < self.depth
+        self.deleted += 1
         self._unfile(member)
         for tier in range(self.tiers[member] + 1):
             self.tours.cut(tier * len(self.levels) + member)
