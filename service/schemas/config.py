@@ -67,7 +67,7 @@ class InstanceConfig(Strict):
     objective: AnyObjective
     constraint: AnyConstraint
     algorithm: Literal["auto", "levels", "threshold_levels", "uhc"] = "auto"
-    epsilon: float = Field(default=0.2, gt=0, lt=1)
+    epsilon: float = Field(default=0.2, gt=0, le=1)
     seed: Seed = 0
     window: Window | None = None
     caches: Caches | None = None

@@ -43,8 +43,15 @@ class FeatureBased(Objective):
 
 
 class BySimilarity(Objective):
-    gamma: Positive | None = Field(default=None, description="For `rbf`: exp(-gamma * distance^2).")
+    similarity: str
+    gamma: Positive | None = Field(default=None, description="For `rbf`: exp(-gamma * distance^2). Default 1.")
     scale_km: Positive | None = Field(default=None, description="For `geo`: exp(-(chord / scale_km)^2).")
+
+    @model_validator(mode="after")
+    def _default_gamma(self) -> Self:
+        if self.similarity == "rbf" and self.gamma is None:
+            self.gamma = 1.0
+        return self
 
 
 class Listener(Strict):

@@ -70,7 +70,7 @@ def test_bad_names_are_refused(server, name):
         ({"objective": "coverage"}, "objective"),
         ({"objective": {"type": "coverage", "item_weights": {"a": -1}}}, "objective.item_weights.a"),
         ({"objective": {"type": "coverage", "weights": {}}}, "objective.weights"),
-        ({"objective": {"type": "log_det", "similarity": "rbf"}}, "objective.gamma"),
+        ({"objective": {"type": "log_det", "similarity": "geo"}}, "objective.scale_km"),
         (
             {"objective": {"type": "facility_location", "audience": [{"vector": [1, "x"]}]}},
             "objective.audience.0.vector.1",
@@ -98,7 +98,7 @@ def test_a_bad_config_names_its_field_and_creates_nothing(server, change, field)
 
 def test_every_built_in_type_has_a_schema():
     for models, built_in in ((OBJECTIVES, BUILT_IN_OBJECTIVES), (CONSTRAINTS, BUILT_IN_CONSTRAINTS)):
-        assert {model.model_json_schema()["properties"]["type"]["const"] for model in models} >= set(built_in)
+        assert {model.model_json_schema()["properties"]["type"]["const"] for model in models} == set(built_in)
 
 
 def test_unknown_routes_and_methods_get_the_same_error_shape(server):

@@ -195,3 +195,14 @@ def test_a_sweep_during_a_checkpoint_adds_no_second_one(start_server):
     api = create(start_server(erase_after_seconds=0.01))
     api.send(*(insert(n, covers=[n]) for n in range(4000)))
     assert [ok(api.post("/snapshot"))["version"] for _ in range(4)] == [2, 3, 4, 5]
+
+
+def test_a_node_that_holds_an_instance_mends_its_stored_data_with_a_snapshot(redis_node, twin):
+    api = create(redis_node)
+    api.send(*churn(0, 200))
+    ok(api.post("/snapshot"))
+    api.send(*churn(1, 10))
+    twin.store().delete(api.key("chunks"), api.key("log"))
+    refused(api.on(twin).get(), 503, "instance_damaged")
+    ok(api.post("/snapshot"))
+    assert api.on(twin).export() == api.export()
