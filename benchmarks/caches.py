@@ -8,7 +8,6 @@ than double from one size to the next.
 """
 
 import argparse
-import itertools
 import sys
 from dataclasses import dataclass
 from statistics import fmean
@@ -24,6 +23,12 @@ from algorithms.static.greedy import lazy_greedy
 from algorithms.structures.draws import Draws
 
 MOST_GROWTH = 2.0
+SETTINGS: dict[str, list[float]] = {  # tried one at a time
+    "rebuild_fraction": [0.05, 0.1, 0.4],
+    "bucket_ratio": [1.2, 4.0],
+    "trials": [1, 16],
+    "fullness": [1.0, 0.125],
+}
 
 
 @dataclass(frozen=True)
@@ -94,14 +99,14 @@ def growth(sizes: list[int]) -> bool:
 
 
 def constants(live: int) -> None:
-    print("rebuild_fraction  bucket_ratio  trials  calls/event  work/event  quality  lowest")
-    for fraction, ratio, trials in itertools.product((0.05, 0.1, 0.2, 0.4), (1.25, 1.5, 2.0, 4.0), (1, 3)):
-        caches = {"rebuild_fraction": fraction, "bucket_ratio": ratio, "trials": trials}
+    print(f"{'setting':25}  calls/event  work/event  quality  lowest")
+    for caches in [{}, *({name: value} for name, values in SETTINGS.items() for value in values)]:
         windows = [Window(live, {"algorithm": "uhc", "caches": caches}, capacity) for capacity in (1, 3)]
         measures = [window.measure(live // 37, 37) for window in windows]
         qualities = [quality for measure in measures for quality in measure.qualities]
+        setting = "".join(f"{name} = {value}" for name, value in caches.items()) or "defaults"
         print(
-            f"{fraction:16}  {ratio:12}  {trials:6}  {fmean(measure.calls for measure in measures):11.0f}  "
+            f"{setting:25}  {fmean(measure.calls for measure in measures):11.0f}  "
             f"{fmean(measure.work for measure in measures):10.0f}  {fmean(qualities):7.3f}  {min(qualities):6.3f}",
             flush=True,
         )
@@ -111,7 +116,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("growth").add_argument("--sizes", type=int, nargs="+", default=[10**4, 10**5, 10**6])
-    commands.add_parser("constants").add_argument("--live", type=int, default=5000)
+    commands.add_parser("constants").add_argument("--live", type=int, default=3000)
     arguments = parser.parse_args()
     if arguments.command == "growth":
         return 0 if growth(arguments.sizes) else 1

@@ -18,10 +18,11 @@ LEAST_PRINTED_EPSILON = 0.05
 class CacheConstants:
     """The guarantee holds whatever they are. They trade time against the quality seen in practice."""
 
-    rebuild_fraction: float = 0.1  # of a snapshot, inserted or deleted
-    trials: int = 1  # t
+    rebuild_fraction: float = 0.2  # of a snapshot, inserted or deleted
+    trials: int = 4  # t
     bucket_ratio: float = 2.0
     pooling: float = 0.25  # positions in a sample that are this close, relatively, share one estimate
+    fullness: float = 1 / 32  # a bucket may be sampled if it has this share of the fullest one's edges
 
     @property
     def acceptance(self) -> float:
@@ -39,6 +40,7 @@ def printed_constants(epsilon: float, vertices: int) -> CacheConstants:
         trials=math.ceil(2.0 * math.log(2 * vertices**3) / epsilon**2),
         bucket_ratio=1.0 + epsilon,
         pooling=0.0,
+        fullness=1.0,
     )
 
 

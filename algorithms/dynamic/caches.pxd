@@ -5,10 +5,13 @@ from algorithms.dynamic.swapping cimport Swapping
 from algorithms.dynamic.swapping_structure cimport SwappingStructure
 from algorithms.structures.arrays cimport FloatList, IntList
 
+cdef int FEW
+
 
 @cython.final
 cdef class Cache:
-    cdef public int start, picks, size, arrivals, sample, deleted
+    cdef public int start, picks, size, sample, deleted
+    cdef public long long arrivals
 
 
 cdef class Caches(SwappingStructure):
@@ -19,6 +22,7 @@ cdef class Caches(SwappingStructure):
     cdef FloatList gains
     cdef int[::1] depths
     cdef int arrivals, screened
+    cdef long long admissions
 
     cpdef void insert(self, int slot)
     @cython.locals(cache=Cache)
@@ -26,7 +30,8 @@ cdef class Caches(SwappingStructure):
     @cython.locals(first=Cache)
     cpdef void settle(self)
     cdef void _grow(self, int slot)
-    @cython.locals(cache=Cache, deleted=int, stale=int, level=int)
+    cdef inline long long _arrivals(self, int level) noexcept
+    @cython.locals(cache=Cache, deleted=int, stale=int, level=int, size=cython.longlong)
     cdef int _first_stale(self) except -2
     cdef void _rebuild_stale(self)
     cdef void _offer_newcomers(self)
@@ -35,6 +40,6 @@ cdef class Caches(SwappingStructure):
     cdef void _repair(self)
     @cython.locals(cache=Cache, deleted=int)
     cdef void _rebuild(self, int level)
-    @cython.locals(depth=int, gain=double)
+    @cython.locals(level=int, gain=double)
     cdef void _filter(self, int offered, int sample)
     cdef inline void _prefetch(self, int index)

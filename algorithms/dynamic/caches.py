@@ -8,13 +8,15 @@ Where it departs from the paper:
 
 - The factor holds after every update, not in expectation. When the matching without its deleted edges no longer
   shows it against Swapping's bound, caches are rebuilt, the small ones first, until it does.
-- The triples are marks on one stack of picks, and each R is a suffix of one list. So a new edge counts as an insertion
-  into every R, and is tested when one of them is rebuilt.
+- The triples are marks on one stack of picks, and each R lies in a suffix of one list. So a new edge joins the first R
+  and is tested against the last triple. If that refuses it, it joins the others only once a rebuild admits it.
 - If the solution is not served, a new edge extends the last triple at once, and rebuilds wait until the factor needs
   one or the first cache is wholly out of date.
 """
 
 from typing import Any
+
+import numpy as np
 
 from algorithms.dynamic.cache_constants import CacheConstants
 from algorithms.dynamic.sampler import Sampler
@@ -25,13 +27,15 @@ from algorithms.problem import Problem
 from algorithms.structures.arrays import FloatList, IntList, grown, ints
 from algorithms.structures.draws import Draws
 
+FEW = 512
+
 
 class Cache:
     def __init__(self, start: int, picks: int, size: int, arrivals: int, sample: int) -> None:
-        self.start = start  # R is the list of edges from here on
+        self.start = start  # the list of edges holds R from here on, with the newcomers that may belong to it
         self.picks = picks  # the triple is the run after so many picks
         self.size = size  # of R at the snapshot
-        self.arrivals = arrivals  # the number of insertions before the snapshot
+        self.arrivals = arrivals  # the count of insertions into R, as it stood at the snapshot
         self.sample = sample  # the size of the one that made the triple
         self.deleted = 0  # since the snapshot, from R but not from the next cache's
 
@@ -54,7 +58,8 @@ class Caches(SwappingStructure):
         self.caches = [Cache(0, 0, 0, 0, 0)]
         self.edges = IntList()  # in the order in which they left the caches' R, with deleted ones left in
         self.depths = ints(8)  # by slot: the last cache whose R holds it, or -1
-        self.arrivals = 0
+        self.arrivals = 0  # insertions into the first R
+        self.admissions = 0  # and into the others
         self.screened = 0  # the run has seen this much of `edges`
         self.remaining = IntList()  # the R that is being built, and its gains
         self.gains = FloatList()
@@ -62,7 +67,7 @@ class Caches(SwappingStructure):
     def insert(self, slot: int) -> None:
         if slot >= len(self.depths):
             self._grow(slot)
-        self.depths[slot] = len(self.caches) - 1
+        self.depths[slot] = 0
         self.edges.push(slot)
         self.arrivals += 1
 
@@ -74,8 +79,13 @@ class Caches(SwappingStructure):
 
     def settle(self) -> None:
         first = self.caches[0]
-        if self.served or self.arrivals - first.arrivals > first.size:
+        if self.served:
             self._rebuild_stale()
+            if self.screened < self.edges.size:
+                self._rebuild(len(self.caches) - 1)
+                self._rebuild_stale()
+        elif self.arrivals - first.arrivals > first.size:
+            self._rebuild(0)
         else:
             self._offer_newcomers()
         if self._too_many_holes(0.0):
@@ -84,21 +94,31 @@ class Caches(SwappingStructure):
     def _grow(self, slot: int) -> None:
         self.depths = grown(self.depths, slot + 1)
 
+    def _arrivals(self, level: int) -> int:
+        return self.admissions if level else self.arrivals
+
     def _first_stale(self) -> int:
-        """The first cache whose R has changed by more than the fraction, or -1."""
-        stale, deleted = -1, 0
+        """The first cache whose R has changed by more than the fraction, or -1.
+
+        Caches of up to twice its size count too. They would soon follow, each at nearly the same cost.
+        """
+        stale, size, deleted = -1, 0, 0
         for level in range(len(self.caches) - 1, -1, -1):
             cache = self.caches[level]
             deleted += cache.deleted
-            if max(deleted, self.arrivals - cache.arrivals) > self.fraction * cache.size:
+            if max(deleted, self._arrivals(level) - cache.arrivals) > self.fraction * cache.size:
+                stale, size = level, cache.size
+            elif stale == level + 1 and cache.size < 2 * size:
                 stale = level
         self.meter.spend(3 * len(self.caches))
         return stale
 
     def _rebuild_stale(self) -> None:
+        """The newcomers that one rebuild admits may make an earlier cache stale."""
         level = self._first_stale()
-        if level >= 0:
+        while level >= 0:
             self._rebuild(level)
+            level = self._first_stale()
 
     def _offer_newcomers(self) -> None:
         self.remaining.size = 0
@@ -131,6 +151,7 @@ class Caches(SwappingStructure):
                 cache = self.caches[level]
             size = cache.size
             self._rebuild(level)
+            self._rebuild_stale()
 
     def _rebuild(self, level: int) -> None:
         """Takes a new snapshot of this cache, and constructs those after it."""
@@ -141,6 +162,8 @@ class Caches(SwappingStructure):
         self.remaining.size = 0
         self._copy_live(self.edges, cache.start, self.remaining)
         self.edges.size = cache.start
+        if self.remaining.size > FEW:  # filters then read the payloads in the order in which they lie in memory
+            np.asarray(self.remaining.data)[: self.remaining.size].sort()
         deleted = 0
         while len(self.caches) > level:
             cache = self.caches.pop()
@@ -159,7 +182,7 @@ class Caches(SwappingStructure):
 
     def _filter(self, offered: int, sample: int) -> None:
         """Keeps the admissible edges, as the R of a new cache. `offered` leaves in any case, so that R shrinks."""
-        remaining, picked, depth = self.remaining, self.run.history.members, len(self.caches) - 1
+        remaining, picked, level = self.remaining, self.run.history.members, len(self.caches)
         self.gains.size = 0
         for index in range(remaining.size):
             self._prefetch(index)
@@ -168,11 +191,13 @@ class Caches(SwappingStructure):
             if gain > 0.0:
                 remaining.data[self.gains.size] = slot
                 self.gains.push(gain)
+                self.admissions += level > 0 and self.depths[slot] == 0
+                self.depths[slot] = level
             else:
                 self.edges.push(slot)
-                self.depths[slot] = depth
+                self.depths[slot] = min(self.depths[slot], level - 1)
         remaining.size = self.gains.size
-        self.caches.append(Cache(self.edges.size, self.run.picks.size, remaining.size, self.arrivals, sample))
+        self.caches.append(Cache(self.edges.size, self.run.picks.size, remaining.size, self._arrivals(level), sample))
 
     def _prefetch(self, index: int) -> None:
         """Call it for each index of `remaining` in turn."""
@@ -190,7 +215,7 @@ class Caches(SwappingStructure):
                     "sample": cache.sample,
                     "picked": cache.picks - picks,
                     "snapshot": cache.size,
-                    "inserted": self.arrivals - cache.arrivals,
+                    "inserted": self._arrivals(level) - cache.arrivals,
                     "deleted": deleted,
                 }
             )
@@ -206,7 +231,7 @@ class Caches(SwappingStructure):
                 assert replay.offer(slot), "a pick is not admissible"
                 unseen.discard(slot)
             remainder = set(self._live(self.edges, cache.start))
-            assert remainder == {slot for slot in self._live(self.edges, 0) if self.depths[slot] >= level}
+            assert remainder >= self._remainder(level)
             assert not remainder & set(picks[: cache.picks]), "R holds a picked edge"
             unseen = {slot for slot in unseen if replay.weigh(slot) > 0.0}
             assert unseen <= remainder, "an admissible edge is missing from R"
@@ -218,13 +243,16 @@ class Caches(SwappingStructure):
         self._check_snapshots()
         super().check_invariants()
 
+    def _remainder(self, level: int) -> set[int]:
+        return {slot for slot in self._live(self.edges, 0) if self.depths[slot] >= level}
+
     def _check_snapshots(self) -> None:
         """The paper's update and monotonicity invariants."""
         rows = self.describe()["caches"]
-        for row, cache in zip(rows, self.caches, strict=True):
-            assert len(self._live(self.edges, cache.start)) == row["snapshot"] + row["inserted"] - row["deleted"]
+        for level, row in enumerate(rows):
+            assert len(self._remainder(level)) == row["snapshot"] + row["inserted"] - row["deleted"]
             if self.served:
                 assert max(row["inserted"], row["deleted"]) <= self.fraction * row["snapshot"], "a snapshot is stale"
-        arrivals = [cache.arrivals for cache in self.caches]
+        arrivals = [cache.arrivals for cache in self.caches[1:]]
         assert arrivals == sorted(arrivals), "a snapshot is older than the one before it"
         assert rows[len(rows) - 1]["snapshot"] == 0

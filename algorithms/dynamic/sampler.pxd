@@ -15,12 +15,12 @@ cdef class Sampler:
     cdef Meter meter
     cdef Draws draws
     cdef int trials
-    cdef double acceptance, pooling, width
+    cdef double acceptance, pooling, fullness, width
     cdef public IntList bucket
     cdef public double floor
     cdef IntList ranks, counts
 
-    @cython.locals(highest=double, rank=int, fullest=int)
+    @cython.locals(highest=double, rank=int, fullest=int, chosen=int)
     cpdef void choose_bucket(self, IntList edges, FloatList gains)
     @cython.locals(horizon=cython.longlong, size=int)
     cpdef int estimate_size(self) except -1

@@ -24,6 +24,7 @@ class Sampler:
         self.trials = constants.trials
         self.acceptance = constants.acceptance
         self.pooling = constants.pooling
+        self.fullness = constants.fullness
         self.width = libm.log(constants.bucket_ratio)
         self.bucket = IntList()  # B; the last sample drawn is a prefix of it
         self.floor = 0.0  # tau: the low end of the bucket's range
@@ -31,11 +32,11 @@ class Sampler:
         self.counts = IntList()  # by bucket; then by position, the trials that accepted the edge there
 
     def choose_bucket(self, edges: IntList, gains: FloatList) -> None:
-        """Takes the fullest, and of several the highest."""
+        """Takes the highest bucket that is nearly as full as the fullest, since heavy edges taken early evict none."""
         highest = 0.0
         for index in range(edges.size):
             highest = max(highest, gains.data[index])
-        top, fullest = libm.log(highest), 0
+        top, fullest, chosen = libm.log(highest), 0, 0
         self.ranks.size = self.counts.size = self.bucket.size = 0
         for index in range(edges.size):
             rank = int((top - libm.log(gains.data[index])) / self.width)
@@ -43,13 +44,13 @@ class Sampler:
             while self.counts.size <= rank:
                 self.counts.push(0)
             self.counts.data[rank] += 1
-        for rank in range(self.counts.size):
-            if self.counts.data[rank] > self.counts.data[fullest]:
-                fullest = rank
+            fullest = max(fullest, self.counts.data[rank])
+        while self.counts.data[chosen] < self.fullness * fullest:
+            chosen += 1
         for index in range(edges.size):
-            if self.ranks.data[index] == fullest:
+            if self.ranks.data[index] == chosen:
                 self.bucket.push(edges.data[index])
-        self.floor = max(self.run.threshold, libm.exp(top - (fullest + 1) * self.width))
+        self.floor = max(self.run.threshold, libm.exp(top - (chosen + 1) * self.width))
         self.meter.spend(15 * edges.size + 2 * self.counts.size)
 
     def estimate_size(self) -> int:

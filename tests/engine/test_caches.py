@@ -224,7 +224,7 @@ def extend(ends, sample):
 
 @pytest.mark.parametrize("graph", GRAPHS)
 @pytest.mark.parametrize(
-    ("constants", "estimates"), [(printed_constants(0.2, 300), 2), (CacheConstants(), 30)], ids=["printed", "default"]
+    ("constants", "estimates"), [(printed_constants(0.2, 300), 2), (CacheConstants(), 20)], ids=["printed", "default"]
 )
 def test_the_estimated_sample_size_is_suitable(graph, constants, estimates):
     """Definition 4. Each printed estimate meets it; the default's, from far fewer trials, meet it on average."""
@@ -241,7 +241,7 @@ def test_the_estimated_sample_size_is_suitable(graph, constants, estimates):
 
 def test_the_sample_is_uniform_in_the_fullest_bucket():
     weights = [100.0, 90.0] + [1.0, 1.1] * 5 + [0.01] * 3
-    run, sampler = sampling([(f"{leaf}'", leaf) for leaf in range(15)], CacheConstants(bucket_ratio=2.0), weights)
+    run, sampler = sampling([(f"{leaf}'", leaf) for leaf in range(15)], CacheConstants(fullness=1.0), weights)
     assert 0.55 < sampler.floor <= 1.0
     counts = Counter()
     for _ in range(2000):
@@ -250,3 +250,9 @@ def test_the_sample_is_uniform_in_the_fullest_bucket():
         run.roll_back(0)
     assert sorted(counts) == list(range(2, 12))
     assert all(abs(count - 600) < 4 * math.sqrt(2000 * 0.3 * 0.7) for count in counts.values())
+
+
+@pytest.mark.parametrize(("heavy", "sampled"), [(2, 2), (1, 64)])
+def test_a_heavier_bucket_goes_first_unless_it_is_far_smaller(heavy, sampled):
+    ends = [(f"{leaf}'", leaf) for leaf in range(heavy + 64)]
+    assert sampling(ends, CacheConstants(), [100.0] * heavy + [1.0] * 64)[1].bucket.size == sampled
