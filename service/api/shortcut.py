@@ -35,5 +35,6 @@ class Shortcut:
                     response = await route.endpoint(request)
                 except Exception as error:
                     response = await handle(request, error)
-                return await response(scope, receive, send)
+                await response(scope, receive, send)
+                return
         await self._app(scope, receive, send)

@@ -90,13 +90,14 @@ class Instance:
             return await asyncio.to_thread(question, replica.state.selector, replica.view), stale
 
     async def sync(self) -> Replica:
-        """Waits for the engine only if another node has written. This node's unfinished write is not acknowledged."""
+        """Waits for the engine only if another node has written, or has answered a repeat of this node's write."""
         if replica := self.replica:
             before = replica.position
             if self._connection.private and self._connection.answering and not self._writer.in_doubt:
                 return replica
-            head = await self._head()
-            if replica is self.replica and head and head in (before, replica.position, self._writer.writing):
+            head, vouched = await self._head()
+            unacknowledged = None if vouched else self._writer.writing
+            if replica is self.replica and head and head in (before, replica.position, unacknowledged):
                 return replica
         async with self:
             return await self.catch_up()
@@ -124,6 +125,12 @@ class Instance:
         if not dropped:
             raise InstanceNotFound(self.name)
 
+    async def left_behind(self) -> bool:
+        """Whether other nodes have moved on while nothing happened here."""
+        before = self.replica and self.replica.position
+        head, _ = await self._head()
+        return self.replica is not None and self.replica.position == before != head and not self.busy
+
     def unload(self) -> None:
         self.replica = None
         self._loaded.pop(self.name, None)
@@ -135,14 +142,14 @@ class Instance:
             self.changed.set()
             self.changed = asyncio.Event()
 
-    async def _head(self) -> Position | None:
+    async def _head(self) -> tuple[Position | None, bool]:
         try:
             async with asyncio.timeout(HEAD_SECONDS):
                 return await self.log.head()
         except TimeoutError:
             raise StoreError("Redis does not answer") from None
         except Unreadable:
-            return None
+            return None, False
 
     async def _load(self) -> Replica:
         start = time.perf_counter()

@@ -85,7 +85,7 @@ class Jobs:
         return id
 
     async def read(self, instance: Instance, id: str, *, cancel: bool = False) -> dict[str, Any]:
-        if await instance.log.head() is None:
+        if (await instance.log.head())[0] is None:
             raise InstanceNotFound(instance.name)
         run = self._runs.get((instance.name, id))
         orphaned = self._connection.private and run is None

@@ -117,7 +117,8 @@ class Replica:
             if run[-1].checkpointed:
                 self.weigh()
             if run[-1].checkpointed and not self._foreign:
-                with suppress(StoreError):
+                # The log has everything, so the instance goes on without this snapshot, and upkeep makes another.
+                with suppress(Exception):
                     await self._save()
             taken += run
         return taken
@@ -162,10 +163,11 @@ class Replica:
         start = time.perf_counter()
         try:
             saved = await self._snapshots.save(self.position, self._chunks(), fingerprint(), replaces)
-        except StoreError as error:
+        except Exception as error:
             self.snapshot_failed = True
             metrics.SNAPSHOT_FAILURES.inc()
-            logger.warning("A snapshot was not stored", extra={"instance": self.name, "cause": error.detail})
+            facts = {"instance": self.name, "cause": str(error)}
+            logger.warning("A snapshot was not stored", extra=facts, exc_info=not isinstance(error, StoreError))
             raise
         self.garbage_since, self.snapshot_failed = None, False
         if saved:

@@ -93,7 +93,11 @@ class Upkeep:
         await instance.write(Write.expiry())
 
     async def _erase(self, instance: Instance) -> None:
-        """Catching up also frees what another node has erased or dropped."""
+        """Also frees what another node has erased or dropped: by catching up, or if no one here asks, by unloading."""
+        unused = instance.last_used < time.monotonic() - self._sweep_seconds
+        if unused and await instance.left_behind() and not instance.watchers:
+            instance.unload()
+            return
         replica, stale = await instance.fresh()
         if not stale and self._needs_snapshot(replica, time.time()):
             await instance.write(Write("checkpoint", only_if=self._needs_snapshot))

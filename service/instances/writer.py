@@ -122,6 +122,8 @@ class Writer:
                     break
                 # A refusal or a remembered answer holds only if it was judged at the head, so that is checked too.
                 replica = await self._instance.catch_up()
+                if not accepted and any(verdict and isinstance(verdict, bytes) for verdict in verdicts):
+                    await self._instance.log.vouch(head)
             except StoreError as error:
                 return [error.copy() if isinstance(verdict, Accepted) else verdict for verdict in verdicts]
             if not accepted and replica.position == head:

@@ -46,6 +46,9 @@ for version = tonumber(ARGV[1]), tonumber(ARGV[1]) + 999 do
 end
 return reply
 """)
+VOUCH = Script("""
+if redis.call('HGET', KEYS[1], 'head') == ARGV[1] then redis.call('HSET', KEYS[1], 'vouched', ARGV[1]) end
+""")
 
 
 class Stretch(NamedTuple):
@@ -60,9 +63,14 @@ class Log:
         self._redis = connection
         self._keys = Keys.of(name)[:2]
 
-    async def head(self) -> Position | None:
-        head = await self._redis.call("HGET", self._keys[0], "head")
-        return None if head is None else Position.parse(head)
+    async def head(self) -> tuple[Position | None, bool]:
+        """The head, and whether a node has vouched for it."""
+        head, vouched = await self._redis.call("HMGET", self._keys[0], "head", "vouched")
+        return None if head is None else Position.parse(head), head == vouched
+
+    async def vouch(self, head: Position) -> None:
+        """Says that the head is acknowledged, though the node that appended it may still be applying it."""
+        await self._redis.run(VOUCH, self._keys, str(head))
 
     async def read(self, after: Position) -> Stretch:
         """Gives no entries if those after `after` are trimmed, or belong to another history."""

@@ -6,42 +6,6 @@ import pytest
 from benchmarks.processes import eventually
 from tests.service.helpers import COVERAGE, MODULAR, churn, create, delete, insert, ok, refused
 
-# Sums the field `worth`. On a solver's thread it crawls until the file `gate` exists, which holds a job open.
-PLUGIN = """
-import os, threading, time
-from algorithms import CustomObjective
-
-def gated(gate):
-    def value(elements):
-        if threading.current_thread().name.startswith("solver") and not os.path.exists(gate):
-            time.sleep(0.02)
-        return sum(element["worth"] for element in elements)
-    return CustomObjective(value, ["worth"])
-"""
-
-
-@pytest.fixture(scope="module")
-def plugin(tmp_path_factory):
-    """The environment in which it is installed."""
-    site = tmp_path_factory.mktemp("site")
-    (site / "gated.py").write_text(PLUGIN)
-    (info := site / "gated-1.dist-info").mkdir()
-    (info / "METADATA").write_text("Name: gated\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[keepset.objectives]\ngated = gated:gated\n")
-    return {"PYTHONPATH": str(site)}
-
-
-@pytest.fixture(scope="module")
-def nodes(launch_for_session, plugin):
-    url = launch_for_session.redis().url
-    return [launch_for_session.node(redis_url=url, environment=plugin, max_jobs=1) for _ in range(2)]
-
-
-@pytest.fixture
-def gate(tmp_path):
-    yield tmp_path / "gate"
-    (tmp_path / "gate").touch()
-
 
 def held_job(node, gate):
     api = create(node, MODULAR, objective={"type": "gated", "gate": str(gate)})

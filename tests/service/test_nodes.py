@@ -1,10 +1,14 @@
 """Two nodes on one Redis."""
 
+import random
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from benchmarks.processes import eventually
-from tests.service.helpers import COVERAGE, MODULAR, churn, create, insert, ok, refused
+from tests.service.helpers import COVERAGE, MODULAR, churn, create, delete, insert, ok, refused
+from tests.service.stored_formats import CASES, CONSTRAINTS, OBJECTIVES
 
 
 def test_each_node_reads_the_others_writes_and_serves_the_same_solution(redis_node, twin):
@@ -98,3 +102,50 @@ def test_a_log_from_another_engine_is_taken_over_at_a_new_version(redis_node, tw
     assert here.send(*churn(0, 200), key="k") == answer
     assert here.send(*churn(1, 200))["version"] == 3
     assert here.solution() == there.solution()
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+def test_loading_and_following_agree_with_the_writer_for_every_objective_and_constraint(redis_node, twin, case):
+    rng, api = random.Random(0), create(redis_node, case.config)
+    objective, constraint = case.name.split("-")
+    for step in range(6):
+        fields = [
+            OBJECTIVES[objective][1](rng.randrange(25)) | CONSTRAINTS[constraint][1](rng.randrange(25))
+            for _ in range(40)
+        ]
+        api.send(
+            *(insert(rng.randrange(50), **each) if rng.random() < 0.7 else delete(rng.randrange(50)) for each in fields)
+        )
+        solution = api.solution(include="members")
+        if step == 1:
+            ok(api.post("/snapshot"))
+        elif step > 2:
+            assert api.on(twin).solution(include="members") == solution
+
+
+def test_reads_pass_a_write_that_is_being_applied_unless_another_node_has_acknowledged_it(nodes, gate):
+    here = create(nodes[0], MODULAR, objective={"type": "gated", "gate": str(gate), "pid": nodes[0].pid})
+    other = create(nodes[0], MODULAR)
+    events = [insert(n, worth=n) for n in range(100)]
+    with ThreadPoolExecutor() as pool:
+        try:
+            write = pool.submit(here.send, *events, key="k")
+            eventually(lambda: nodes[0].store().xlen(here.key("log")))
+            assert (here.solution()["version"], other.send()["version"]) == (0, 1)
+            answer = here.on(nodes[1]).send(*events, key="k")
+            read = pool.submit(here.solution)
+            time.sleep(0.3)
+        finally:
+            gate.touch()
+    assert (read.result()["version"], write.result()) == (1, answer)
+
+
+def test_an_idle_copy_that_another_node_has_left_behind_is_unloaded(launch):
+    url = launch.redis().url
+    busy, idle = launch.node(redis_url=url), launch.node(redis_url=url, erase_after_seconds=1)
+    api = create(idle, MODULAR)
+    api.send(insert("a"))
+    time.sleep(0.6)
+    assert idle.metric("keepset_loaded_instances") == 1
+    ok(api.on(busy).post("/snapshot"))
+    eventually(lambda: idle.metric("keepset_loaded_instances") == 0)
