@@ -1,4 +1,4 @@
-"""Reads a whole request body. Plain UTF-8 JSON and JSON Lines cost one msgspec call, and nothing per event."""
+"""Reads a whole request body. Plain UTF-8 JSON and JSON Lines go through msgspec, with no Python per event."""
 
 import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,10 +19,13 @@ Kind = Literal["json", "jsonl", "csv", "tsv"]
 
 
 class Envelope(msgspec.Struct, forbid_unknown_fields=True):
-    events: list[Event]
+    events: list[msgspec.Raw]
 
 
+# msgspec holds the GIL, so a long body is decoded about this many bytes at a time, and other threads run between.
+SLICE_BYTES = 1 << 16
 ENVELOPE = msgspec.json.Decoder(Envelope)
+EVENTS = msgspec.json.Decoder(list[Event])
 OBJECTS = msgspec.json.Decoder(dict)
 
 
@@ -56,11 +59,11 @@ def read_events(
     if kind == "json":
         if _may_be_utf8(charset):
             with suppress(*REFUSED):
-                return Events(ENVELOPE.decode(data).events, notes, lambda: None)
+                return Events(_decode_envelope(data, enough), notes, lambda: None)
         return Events(_unwrap(_parse(data, charset, notes)), notes, lambda: None)
     if kind == "jsonl" and _may_be_utf8(charset):
         with suppress(*REFUSED):
-            return Events(OBJECTS.decode_lines(data), notes, lambda: [line for line, _ in located()])
+            return Events(_decode_lines(data, enough), notes, lambda: [line for line, _ in located()])
     pairs = list(islice(located(), enough))
     return Events([event for _, event in pairs], notes, lambda: [line for line, _ in pairs])
 
@@ -71,6 +74,25 @@ def read_json(data: bytes, charset: str | None = None) -> Any:
         with suppress(*REFUSED):
             return msgspec.json.decode(data)
     return _parse(data, charset, Notes())
+
+
+def _decode_envelope(data: bytes, enough: int | None) -> list[Event]:
+    texts = ENVELOPE.decode(data).events
+    step = 1 + SLICE_BYTES * len(texts) // len(data)
+    events: list[Event] = []
+    for start in range(0, len(texts), step)[: enough and enough // step + 1]:
+        events += EVENTS.decode(b"[%b]" % b",".join(texts[start : start + step]))
+    return events
+
+
+def _decode_lines(data: bytes, enough: int | None) -> list[Event]:
+    events: list[Event] = []
+    start = 0
+    while start < len(data) and (enough is None or len(events) < enough):
+        end = data.find(b"\n", start + SLICE_BYTES) + 1 or len(data)
+        events += OBJECTS.decode_lines(data[start:end])
+        start = end
+    return events
 
 
 def _may_be_utf8(charset: str | None) -> bool:

@@ -75,3 +75,13 @@ def test_a_long_array_is_read_as_it_arrives_wherever_it_is_cut():
     assert next(records) == (2, events[0])
     assert pieces.__length_hint__() > 500
     assert list(records) == list(enumerate(events[1:], 3))
+
+
+@pytest.mark.parametrize("kind", ["json", "jsonl"])
+def test_a_long_body_is_read_whole_or_until_there_is_enough(kind):
+    events = [{"id": str(n), "covers": list(range(n % 40))} for n in range(9000)]
+    body = (json.dumps({"events": events}) if kind == "json" else "\n".join(map(json.dumps, events))).encode()
+    assert read_events(body, kind, config={}).events == events
+    some = read_events(body, kind, config={}, enough=2000).events
+    assert 2000 <= len(some) < 4000
+    assert some == events[: len(some)]
