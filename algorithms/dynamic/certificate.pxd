@@ -22,6 +22,7 @@ cdef class Certificate:
     cdef dict pin_prices
     cdef Total pin_total
     cdef public double credit, cost, reached
+    cdef double renewal_credit, renewal_cost, renewable
     cdef public long long tunings
     cdef public bint converged
 
@@ -34,5 +35,7 @@ cdef class Certificate:
     @cython.locals(slipped=bint)
     cpdef bint maintain(self, IntList solution, double value, double earned) except -1
     cpdef void tune(self, IntList solution, double value, double work)
+    cdef void _renew(self, IntList solution, double value, double earned)
+    cdef void _reprice(self)
     cdef void _load_basis(self)
     cdef void _count_pin(self, int slot)

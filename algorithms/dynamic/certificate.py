@@ -28,12 +28,14 @@ class Certificate:
         self.cost = 0.0  # of the shortest tuning that is worth starting
         self.reached = 0.0  # the best ratio since the last tuning
         self.converged = False
+        self.renewal_credit = SAVED_WORK
+        self.renewal_cost = 1.0
+        self.renewable = 1.0  # the ratio that a renewal is expected to reach
 
     def load(self, solution: IntList) -> None:
         """Starts afresh, from the multipliers that the solution suggests."""
         self.prices.start(solution)
-        self.tuner.price_all()
-        self._load_basis()
+        self._reprice()
 
     def update(self, inserted: IntList, deleted: IntList) -> None:
         for index in range(deleted.size):
@@ -68,6 +70,7 @@ class Certificate:
     def maintain(self, solution: IntList, value: float, earned: float) -> bool:
         """Tunes, if that is called for and can be paid for. Returns whether it did."""
         self.credit = earned + min(self.credit, max(SAVED_WORK, 4.0 * self.cost))
+        self._renew(solution, value, earned)
         ratio = self.ratio(value)
         self.reached = max(self.reached, ratio)
         slipped = self.reached - ratio > 0.004 + 0.1 * (1.0 - self.reached)
@@ -85,6 +88,29 @@ class Certificate:
         self.cost = self.tuner.round_cost * 3.0 + (self.meter.work - tuned)
         self.credit = max(self.credit - (self.meter.work - began), -self.cost)
         self.reached = self.ratio(value)
+
+    def _renew(self, solution: IntList, value: float, earned: float) -> None:
+        """A renewal costs one pricing, so it comes between tunings. One that failed is tried again in time."""
+        self.renewal_credit = earned + min(self.renewal_credit, max(SAVED_WORK, 2.0 * self.renewal_cost))
+        self.renewable = min(1.0, self.renewable + 0.001 * earned / max(self.renewal_cost, 1e5))
+        began, before = self.meter.work, self.ratio(value)
+        if self.renewal_credit < self.renewal_cost or before > self.renewable - 0.015:
+            return
+        self.prices.keep()
+        self.renewable = before
+        if self.prices.renew(solution):
+            self._reprice()
+            self.renewable = self.ratio(value)
+            if self.renewable < before:
+                self.prices.revert()
+                self._reprice()
+            self.renewal_cost = self.meter.work - began
+            self.converged = self.converged and self.renewable <= before
+        self.renewal_credit -= self.meter.work - began
+
+    def _reprice(self) -> None:
+        self.tuner.price_all()
+        self._load_basis()
 
     def _load_basis(self) -> None:
         self.basis.load(self.tuner.slots, self.tuner.priced)

@@ -234,6 +234,13 @@ class Prices:
     def start(self, solution: IntList) -> None:
         """Forgets all tuning, and takes the multipliers that a good solution suggests."""
 
+    def renew(self, solution: IntList) -> bool:
+        """Replaces the multipliers that have gone stale with those that a good solution suggests. `revert` undoes it.
+
+        It is for families whose prices age faster than steps can be paid for. Returns whether it changed any.
+        """
+        return False
+
     def step(self, chosen: IntList, excess: float) -> bool:
         """Moves the multipliers so as to lower the bound by about `excess`, given the heaviest set under the prices.
 

@@ -5,7 +5,7 @@ from algorithms.structures.arrays cimport IntList
 from algorithms.structures.podiums cimport Podiums
 from algorithms.structures.slot_set cimport SlotSet
 
-cdef double START, MOMENTUM
+cdef double START, MOMENTUM, DAMPING
 
 
 cdef class FacilityPrices(Prices):
@@ -25,7 +25,7 @@ cdef class FacilityPrices(Prices):
     cdef void _survey(self, IntList slots)
     cdef void _see(self, int client, double benefit)
     cdef void _reset(self, int client, double level)
-    cdef double _suggested(self, int client) noexcept
+    cdef void _suggest(self, int client) noexcept
     cdef double _reach(self, int client) noexcept
     cdef void _reserve(self, int clients)
     cdef void _finish(self)

@@ -10,9 +10,11 @@ from algorithms.structures.podiums import Podiums
 from algorithms.structures.slot_set import SlotSet
 
 # Where a level starts, from a solution's second best benefit (0) to its best (1).
-START = 0.7
+START = 0.6
 # The share of the last direction in the next. Plain subgradients zigzag.
 MOMENTUM = 0.7
+# The running mean is shorter than the subgradients that it is made of, so a full step along it overshoots.
+DAMPING = 0.3
 
 
 class FacilityPrices(Prices):
@@ -35,11 +37,27 @@ class FacilityPrices(Prices):
     def start(self, solution: IntList) -> None:
         self._survey(solution)
         for index in range(self.active.items.size):
-            client = self.active.items.data[index]
-            self.levels[client] = self.kept[client] = self._suggested(client)
-            self.directions[client] = 0.0
-            self.untuned[client] = 0
+            self._suggest(self.active.items.data[index])
         self._finish()
+        self.keep()
+
+    def renew(self, solution: IntList) -> bool:
+        """New clients are stale, and so are all once the levels add up to far more or less than the solution."""
+        self._survey(solution)
+        tuned = suggested = 0.0
+        for index in range(self.active.items.size):
+            client = self.active.items.data[index]
+            if not self.untuned[client]:
+                tuned += self._weight(client) * self.levels[client]
+                suggested += self._weight(client) * self.podiums.best[client]
+        lost, changed = not 0.3 * suggested <= tuned <= 1.1 * suggested, False
+        for index in range(self.active.items.size):
+            client = self.active.items.data[index]
+            if lost or self.untuned[client]:
+                self._suggest(client)
+                changed = True
+        self._finish()
+        return changed
 
     def step(self, chosen: IntList, excess: float) -> bool:
         """Each level moves in proportion to the size of its client's benefits, which may differ hugely."""
@@ -49,13 +67,13 @@ class FacilityPrices(Prices):
             client = self.active.items.data[index]
             direction = MOMENTUM * self.directions[client] + (1.0 - MOMENTUM) * (self.loads[client] - 1.0)
             if self.untuned[client]:
-                self.levels[client], self.untuned[client] = self._suggested(client), 0
+                self._suggest(client)
                 direction, moved = 0.0, True
             self.directions[client] = direction
             if direction > 0.0 or self.levels[client] > 0.0:
                 norm += self._weight(client) * self._reach(client) * direction * direction
         if norm > 0.0:
-            length = min(excess / norm, 1e30)
+            length = min(DAMPING * excess / norm, 1e30)
             for index in range(self.active.items.size):
                 client = self.active.items.data[index]
                 move = self._reach(client) * min(1.0, max(-1.0, length * self.directions[client]))
@@ -91,8 +109,11 @@ class FacilityPrices(Prices):
         self.levels[client] = self.kept[client] = level
         self.untuned[client] = 1
 
-    def _suggested(self, client: int) -> float:
-        return self.podiums.second[client] + START * (self.podiums.best[client] - self.podiums.second[client])
+    def _suggest(self, client: int) -> None:
+        """Sets the level by the slots surveyed."""
+        second = self.podiums.second[client]
+        self.levels[client] = second + START * (self.podiums.best[client] - second)
+        self.directions[client], self.untuned[client] = 0.0, 0
 
     def _reach(self, client: int) -> float:
         return max(self.levels[client], self.podiums.best[client])

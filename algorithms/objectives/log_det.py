@@ -14,7 +14,7 @@ from algorithms.fields import option_positive
 from algorithms.objectives.base import Prices, State
 from algorithms.objectives.log_det_prices import LogDetPrices
 from algorithms.objectives.similarity import Similarity
-from algorithms.objectives.vectors import VectorObjective, Vectors
+from algorithms.objectives.vectors import OVERHEAD, VectorObjective, Vectors
 from algorithms.structures.arrays import IntList, grown, ints, view
 from algorithms.structures.cholesky import Cholesky
 from algorithms.structures.slot_set import SlotSet
@@ -42,7 +42,7 @@ class LogDet(VectorObjective):
         return payload
 
     def cost(self) -> float:
-        return 50.0 + self.rank * (10.0 + 0.5 * (min(self.vectors.size, 2 * WORTH_BLAS) + self.rank))
+        return OVERHEAD + self.rank * (10.0 + 0.5 * (min(self.vectors.size, 2 * WORTH_BLAS) + self.rank))
 
     def prefetch(self, slots: IntList, start: int, stop: int) -> None:
         self.announced.clear()

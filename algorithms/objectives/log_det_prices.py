@@ -57,11 +57,16 @@ class LogDetPrices(Prices):
         return self.tangent.offset if self.tangent else 0.0
 
     def start(self, solution: IntList) -> None:
-        self.kept = None
-        if 0 < solution.size <= LARGEST_SOLUTION:
-            group = self._group(solution)
-            self.kept = self._tangent(group, np.ones(solution.size), self._kernel(group, group))
-        self.revert()
+        self._use(None)
+        self.renew(solution)
+        self.keep()
+
+    def renew(self, solution: IntList) -> bool:
+        if not 0 < solution.size <= LARGEST_SOLUTION:
+            return False
+        group = self._group(solution)
+        self._use(self._tangent(group, np.ones(solution.size), self._kernel(group, group)))
+        return True
 
     def step(self, chosen: IntList, excess: float) -> bool:
         tangent, picks = self.tangent, chosen.tolist()

@@ -153,6 +153,10 @@ class OraclePrices(Prices):
         self.kept = solution.tolist()
         self.revert()
 
+    def renew(self, solution: IntList) -> bool:
+        self._use(solution.tolist())
+        return True
+
     def step(self, chosen: IntList, excess: float) -> bool:
         slots = self.base.members.items.tolist()
         self._use(slots[: len(slots) // 2])

@@ -12,7 +12,7 @@ from algorithms.objectives.audience_state import AudienceState
 from algorithms.objectives.base import Objective, Prices, State
 from algorithms.objectives.facility_prices import FacilityPrices
 from algorithms.objectives.row_cache import RowCache
-from algorithms.objectives.vectors import VectorObjective, Vectors
+from algorithms.objectives.vectors import OVERHEAD, VectorObjective, Vectors
 from algorithms.structures.arrays import IntList
 
 UNKNOWN = -1.0
@@ -51,9 +51,9 @@ class VectorFacilities(VectorObjective):
         return self.singles.data[slot]
 
     def cost(self) -> float:
-        """A cached row is the rule while most of the elements have a line."""
+        """A row that is not cached counts for less than its work, or optional search would set the pace."""
         row = self.vectors.similarity.work(self.clients.seats, self.vectors.size) - self.vectors.similarity.work(0, 0)
-        return 30.0 + self.clients.seats + row * self.cache.miss_rate()
+        return OVERHEAD + self.clients.seats + 0.2 * row * self.cache.miss_rate()
 
     def prefetch(self, slots: IntList, start: int, stop: int) -> None:
         self.cache.fetch(slots, start, stop, self.meter)

@@ -16,6 +16,8 @@ from algorithms.structures.arrays import FloatList, Floats, IntList, view
 # How far rounding to float32 may move a vector, relative to its size, in the space where its similarity is a product.
 SLACK = 2e-6
 LARGEST_FLOAT32 = 3e38
+# Each event pays several calls into NumPy anyway, so budgets may count a gain as at least one.
+OVERHEAD = 5000.0
 RADIANS = np.pi / 180.0
 
 

@@ -3,6 +3,8 @@ import random
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.optimize import LinearConstraint, milp
 
 from algorithms import Selector
 from algorithms.objectives import row_cache
@@ -97,3 +99,46 @@ def test_rows_stay_right_when_the_cache_is_far_too_small(monkeypatch, budget):
         for other in [*block[:3], slot // 2]:
             assert state.gain(other) == pytest.approx(np.maximum(units[live] @ units[other], 0).sum(), abs=1e-5)
     assert objective.cache.footprint() < 4000
+
+
+def optimum(benefits, k):
+    """By HiGHS. The variables are each site's being open, then each pair's being used."""
+    sites, clients = np.nonzero(benefits)
+    pairs, count = np.arange(len(sites)), len(benefits)
+
+    def rows(where, columns, height):
+        return sparse.coo_array((np.ones(len(where)), (where, columns)), shape=(height, count + len(pairs)))
+
+    limits = [
+        LinearConstraint(rows(pairs, count + pairs, len(pairs)) - rows(pairs, sites, len(pairs)), ub=0),
+        LinearConstraint(rows(clients, count + pairs, benefits.shape[1]), ub=1),
+        LinearConstraint(rows(np.zeros(count, int), np.arange(count), 1), ub=k),
+    ]
+    costs = np.concatenate([np.zeros(count), -benefits[sites, clients]])
+    whole = np.arange(len(costs)) < count
+    return -milp(costs, constraints=limits, integrality=whole, bounds=(0, 1), options={"mip_rel_gap": 0}).fun
+
+
+@pytest.mark.parametrize("form", ["given", "audience", "elements"])
+def test_the_bound_is_above_the_exact_optimum_and_close_to_it(form):
+    rng = np.random.default_rng(1)
+    places, clients = rng.uniform(0, 14, (300, 2)), rng.uniform(0, 14, (150, 2))
+
+    def benefits(sites, clients):
+        return np.exp(-np.square(sites[:, None] - clients[None]).sum(axis=2))
+
+    if form == "given":
+        table = np.round(benefits(places, clients), 2)
+        selector = Selector(config_of(12, similarity="given"))
+        fields = [{"serves": {str(j): float(row[j]) for j in np.flatnonzero(row)}} for row in table]
+    else:
+        audience = "elements" if form == "elements" else [{"vector": client.tolist()} for client in clients]
+        selector = Selector(config_of(12, similarity="rbf", audience=audience))
+        table = benefits(places, places[100:] if form == "elements" else clients)
+        fields = [{"vector": place.tolist()} for place in places]
+    for slot, given in enumerate(fields):
+        write(selector, [{"id": slot, **given}, {"op": "delete", "id": slot - 200}])
+    best = optimum(np.where(table[100:] > 1e-6, table[100:], 0), 12)
+    assert best <= selector.upper_bound
+    assert selector.value >= 0.97 * best
+    assert selector.upper_bound <= 1.1 * best

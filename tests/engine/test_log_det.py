@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from algorithms import Selector
 from algorithms.registry import make_objective
 from algorithms.structures.cholesky import Cholesky
+from tests.engine.model import write
 
 
 def log_det(kernel):
@@ -45,3 +47,11 @@ def test_it_stays_accurate_over_a_long_stream_of_near_copies(noise):
     kernel = units[slots[:12]] @ units[slots[:12]].T / noise
     assert state.value() == pytest.approx(log_det(kernel), rel=1e-8)
     assert state.loss(slots[0]) == pytest.approx(log_det(kernel) - log_det(kernel[1:, 1:]), rel=1e-7)
+
+
+@pytest.mark.parametrize(("length", "least"), [(3, 0.97), (300, 0.99)])
+def test_the_bound_is_tight_whether_members_overlap_much_or_little(length, least):
+    selector = Selector({"objective": {"type": "log_det"}, "constraint": {"type": "cardinality", "k": 12}})
+    for index, vector in enumerate(np.random.default_rng(0).normal(size=(300, length))):
+        write(selector, [{"id": index, "vector": vector}])
+    assert selector.value >= least * selector.upper_bound

@@ -223,6 +223,8 @@ def test_prices_bound_every_subset_after_any_steps_and_for_later_elements(name):
     for turn in range(14):
         if turn % 7 == 0:
             prices.start(int_list(world.rng.sample(world.live, 3 - turn // 7)))
+        elif turn % 7 == 4:
+            prices.renew(int_list(world.rng.sample(world.live, 2)))
         elif turn % 7 == 5:
             prices.revert()
         else:
@@ -246,6 +248,7 @@ def test_reverting_brings_back_the_prices_that_were_kept(name):
     kept = [prices.offset(), *map(prices.price, world.live)]
     for _ in range(3):
         prices.step(int_list(world.some(4)), world.f(world.live))
+        prices.renew(int_list(world.some(4)))
     prices.revert()
     assert [prices.offset(), *map(prices.price, world.live)] == pytest.approx(kept, rel=0, abs=1e-12 * sum(kept))
 
