@@ -18,6 +18,8 @@ GREEDY_RUNS = 2  # over epsilon: what a large one may
 
 
 def auto(job: Job) -> IntList:
+    from algorithms.dynamic.polish import polish  # the dynamic algorithms import this package
+
     problem = job.problem
     job.stage(0.05, 3 * job.sweep())
     best = job.greedy()
@@ -29,12 +31,13 @@ def auto(job: Job) -> IntList:
     if problem.constraint.matroid and (cost <= budget or not _is_guaranteed(job, best)):
         name = "subquadratic" if type(problem.constraint) is OracleMatroid else "lazy_sampling_plus"
         best = max(best, PIPELINES[name](job, 0.9 * cost / (cost + budget)), key=job.value)
-    return best
+    job.stage(1.0, budget)
+    return max(best, polish(problem, best, budget, job.seed), key=job.value)
 
 
 def _is_guaranteed(job: Job, solution: IntList) -> bool:
     """Whether a solution no worse than greedy's is known to have 1 - 1/e - epsilon of the optimum."""
-    from algorithms.dynamic.certificate import Certificate  # the dynamic algorithms import this package
+    from algorithms.dynamic.certificate import Certificate
 
     if type(job.problem.constraint) is Cardinality:
         return True

@@ -78,7 +78,9 @@ class Descent:
 
     def _holds(self, slot: int, level: int) -> bool:
         """Whether the slot's slope reaches the threshold. If not, it moves to the bucket of its slope."""
-        found = self.residual.level_of(self.extension.slope(slot))
+        found = self.residual.level_of(self.extension.ceiling(slot))
+        if found <= level:
+            found = self.residual.level_of(self.extension.slope(slot))
         if found > level:
             self.buckets.put(slot, found)
         return found <= level

@@ -1,7 +1,9 @@
 cimport cython
 
+from algorithms cimport libm
 from algorithms.objectives.vector_facilities cimport VectorFacilities
 from algorithms.static.multilinear cimport Extension
+from algorithms.structures.arrays cimport FloatList, IntList
 from algorithms.structures.sparse_rows cimport SparseRows
 
 
@@ -14,6 +16,9 @@ cdef class FacilityExtension(Extension):
     cdef int _gather(self, int slot) except -1
     cdef double _slope(self, int slot) except? -1
     cdef void _lift(self, int slot, double old, double new)
+    @cython.final
+    cdef inline double _area(self, int client, double benefit) noexcept
+    @cython.final
     @cython.locals(low=int, span=int, half=int)
     cdef inline int _step_under(self, int client, double benefit) noexcept
     @cython.locals(under=int, last=int, step=int)
@@ -31,6 +36,14 @@ cdef class GivenExtension(FacilityExtension):
 
 cdef class AudienceExtension(FacilityExtension):
     cdef VectorFacilities facilities
+    cdef double[::1] ceilings, offers
+    cdef int[::1] picked
+    cdef IntList lines
+    cdef FloatList lengths, sums
 
+    cpdef double ceiling(self, int slot) except? -1
+    cpdef void prefetch(self, IntList slots)
+    @cython.locals(count=int, last=int, cut=double)
+    cdef void _add_client(self, int seat)
     @cython.locals(count=int)
     cdef int _gather(self, int slot) except -1

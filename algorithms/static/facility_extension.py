@@ -6,11 +6,13 @@ offer. Steps that fall too low to matter beside a dropped element are cut off, w
 A slope takes a binary search for each of the element's clients, and a lift one pass over their steps.
 """
 
+from algorithms import libm
 from algorithms.objectives.given_facilities import GivenFacilities
+from algorithms.objectives.row_cache import LARGEST_BLOCK
 from algorithms.objectives.vector_facilities import VectorFacilities
 from algorithms.static.multilinear import Extension
 from algorithms.static.residual import Residual
-from algorithms.structures.arrays import floats, grown, ints
+from algorithms.structures.arrays import FloatList, IntList, floats, grown, ints
 
 
 class FacilityExtension(Extension):
@@ -34,9 +36,12 @@ class FacilityExtension(Extension):
         count, area = self._gather(slot), 0.0
         self.meter.spend(15 + 15 * count)
         for index in range(count):
-            step = self._step_under(self.clients[index], self.benefits[index])
-            area += self.areas[step] + (self.benefits[index] - self.heights[step]) * self.chances[step]
+            area += self._area(self.clients[index], self.benefits[index])
         return area / (1.0 - self.point[slot])
+
+    def _area(self, client: int, benefit: float) -> float:
+        step = self._step_under(client, benefit)
+        return self.areas[step] + (benefit - self.heights[step]) * self.chances[step]
 
     def _lift(self, slot: int, old: float, new: float) -> None:
         for index in range(self._gather(slot)):
@@ -50,7 +55,7 @@ class FacilityExtension(Extension):
         low, span = self.starts[client], self.sizes[client]
         while span > 1:
             half = span >> 1
-            low += half if self.heights[low + half - 1] >= benefit else 0
+            low += half * (self.heights[low + half - 1] >= benefit)
             span -= half
         return low
 
@@ -105,9 +110,46 @@ class GivenExtension(FacilityExtension):
 
 
 class AudienceExtension(FacilityExtension):
+    """Every element has a benefit for about every client, whose steps together outgrow the processor's cache. So a
+    block's slopes are found client by client. They serve as ceilings, since a lift may come before they are used."""
+
     def __init__(self, residual: Residual, facilities: VectorFacilities) -> None:
         self.facilities = facilities
+        self.ceilings = floats(len(residual.levels), libm.inf)
+        self.lines, self.lengths, self.sums = IntList(), FloatList(), FloatList()  # by place in the block
+        self.picked, self.offers = ints(LARGEST_BLOCK), floats(LARGEST_BLOCK)  # the places that one client cares for
         super().__init__(residual, facilities.clients.seats)
+
+    def ceiling(self, slot: int) -> float:
+        return self.ceilings[slot]
+
+    def prefetch(self, slots: IntList) -> None:
+        Extension.prefetch(self, slots)
+        cache = self.facilities.cache
+        self.lines.size = self.lengths.size = self.sums.size = 0
+        for index in range(min(slots.size, cache.block)):
+            self.lines.push(cache.line(slots.data[index], self.meter))
+            self.lengths.push(cache.vectors.lengths.data[slots.data[index]])
+            self.sums.push(0.0)
+        for seat in range(self.facilities.clients.seats):
+            self._add_client(seat)
+        self.meter.value_calls += self.lines.size
+        for index in range(self.lines.size):
+            slot = slots.data[index]
+            self.ceilings[slot] = self.sums.data[index] / (1.0 - self.point[slot]) + self.objective.bonuses.data[slot]
+
+    def _add_client(self, seat: int) -> None:
+        cache, weight = self.facilities.cache, self.facilities.clients.weights[seat]
+        last = self.starts[seat] + self.sizes[seat] - 1
+        cut = self.heights[last - 1] if self.chances[last] == 0.0 else 0.0
+        count = 0
+        for index in range(self.lines.size):
+            self.picked[count] = index
+            self.offers[count] = self.lengths.data[index] * cache.rows[self.lines.data[index], seat] * weight
+            count += self.offers[count] > cut
+        for index in range(count):
+            self.sums.data[self.picked[index]] += self._area(seat, self.offers[index])
+        self.meter.spend(5 + 2 * self.lines.size + 8 * count)
 
     def _gather(self, slot: int) -> int:
         cache, audience, count = self.facilities.cache, self.facilities.clients, 0

@@ -11,7 +11,7 @@ from algorithms.static.greedy import lazy_greedy
 from algorithms.structures.arrays import IntList
 
 LEAST_EPSILON = 0.001
-SAMPLES = 32
+SAMPLES = 16
 
 
 @dataclass

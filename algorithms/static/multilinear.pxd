@@ -1,5 +1,6 @@
 cimport cython
 
+from algorithms cimport libm
 from algorithms.meter cimport Meter
 from algorithms.objectives.base cimport Objective, State
 from algorithms.static.residual cimport Residual
@@ -18,6 +19,7 @@ cdef class Extension:
     cpdef double slope(self, int slot) except? -1
     cpdef void lift(self, int slot, double step)
     cpdef void prefetch(self, IntList slots)
+    cpdef double ceiling(self, int slot) except? -1
     cdef double _slope(self, int slot) except? -1
     cdef void _lift(self, int slot, double old, double new)
 
@@ -36,8 +38,6 @@ cdef class Sampled(Extension):
 
     @cython.locals(state=State, total=double)
     cpdef double slope(self, int slot) except? -1
-    @cython.locals(state=State)
-    cpdef void prefetch(self, IntList slots)
     @cython.locals(state=State, height=double)
     cdef void _lift(self, int slot, double old, double new)
 

@@ -4,6 +4,7 @@ Continuous greedy needs only its slopes, at a point that rises from the fixed se
 of e over the other elements' set. It does not depend on x(e), and it falls as the others rise.
 """
 
+from algorithms import libm
 from algorithms.objectives.base import State
 from algorithms.objectives.coverage import Coverage
 from algorithms.static.residual import Residual
@@ -36,6 +37,10 @@ class Extension:
 
     def prefetch(self, slots: IntList) -> None:
         self.objective.prefetch(slots, 0, slots.size)
+
+    def ceiling(self, slot: int) -> float:
+        """A bound on the slope that costs nothing, where `prefetch` leaves one."""
+        return libm.inf
 
     def _slope(self, slot: int) -> float:
         return 0.0
@@ -88,11 +93,6 @@ class Sampled(Extension):
         for state in self.states:
             total += state.loss(slot) if state.members.has(slot) else state.gain(slot)
         return total / len(self.states)
-
-    def prefetch(self, slots: IntList) -> None:
-        if self.objective.block > 1:
-            for state in self.states:
-                state.prefetch(slots, 0, slots.size)
 
     def _lift(self, slot: int, old: float, new: float) -> None:
         if old == 0.0:

@@ -31,8 +31,10 @@ class Residual:
     def level_of(self, gain: float) -> int:
         if gain / self.top <= self.lowest:
             return self.depth
+        if gain >= self.top:
+            return 0
         level = int(libm.log(gain / self.top) / self.log_ratio)
-        return max(0, min(level, self.depth - 1))
+        return min(level, self.depth - 1)
 
     def fix(self, slot: int) -> None:
         self.state.add(slot)

@@ -6,6 +6,7 @@ import pytest
 from algorithms.static.multilinear import Resampled, Sampled
 from algorithms.static.pipelines import CLOSED_FORMS
 from algorithms.static.residual import Residual
+from algorithms.structures.arrays import int_list
 from benchmarks.solver_inputs import make_problem
 from tests.engine.model import Model
 from tests.engine.objective_cases import OBJECTIVES
@@ -34,7 +35,10 @@ def assert_slopes(model, extension, tolerance):
         point[slot] += 0.25
         extension.lift(slot, 0.25)
     slopes, whole = true_slopes(model, point)
-    assert [extension.slope(slot) for slot in range(1, 6)] == pytest.approx(slopes[1:], abs=tolerance * whole)
+    extension.prefetch(int_list(range(1, 6)))
+    for slot in range(1, 6):
+        assert extension.slope(slot) == pytest.approx(slopes[slot], abs=tolerance * whole)
+        assert extension.ceiling(slot) in (math.inf, pytest.approx(slopes[slot], abs=tolerance * whole))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

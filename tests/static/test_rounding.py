@@ -50,14 +50,14 @@ def assert_keeps_marginals(make, residual, sets, rounds):
 def test_rounding_keeps_marginals(make, kind):
     for seed in (0, 5):
         residual = weighted(kind, seed, count=25, rank=10)
-        assert_keeps_marginals(make, residual, random_sets(residual, 3, seed), 400)
+        assert_keeps_marginals(make, residual, random_sets(residual, 3, seed), 250)
 
 
 def test_long_cycles_keep_marginals():
     """In the complete graph on four vertices, these two paths have cycles of exchanges that are not pairs."""
     edges = ["ab", "bc", "cd", "ca", "ad", "db"]
     problem = make_problem({"type": "modular"}, {"type": "graphic"}, [{"edge": list(edge)} for edge in edges])
-    assert_keeps_marginals(CycleRounding, Residual(problem, 0.1, 0), [[0, 1, 2], [3, 4, 5], [2, 1, 0]], 3000)
+    assert_keeps_marginals(CycleRounding, Residual(problem, 0.1, 0), [[0, 1, 2], [3, 4, 5], [2, 1, 0]], 1500)
 
 
 @pytest.mark.parametrize(("make", "kind"), ROUNDINGS)

@@ -57,7 +57,7 @@ def test_a_cap_and_pins_hold_at_a_high_rank(solver, matroid):
     pins = {str(slot) for slot in range(30) if filler.take(slot)}
     for pin in sorted(pins):
         problem.pins.add(int(pin))
-    result, filler = solve(problem, solver, 0.2), problem.constraint.filler()
+    result, filler = solve(problem, solver, 0.9 if solver == "auto" else 0.2), problem.constraint.filler()
     assert pins <= set(result.ids)
     assert 140 <= len(result.ids) <= 150
     assert all(filler.take(int(id)) for id in result.ids)
@@ -66,11 +66,11 @@ def test_a_cap_and_pins_hold_at_a_high_rank(solver, matroid):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_progress_rises_to_one_and_a_seed_repeats(solver):
     fractions = []
-    result = solve(random_coverage("graphic", 1500), solver, seed=3, progress=fractions.append)
+    result = solve(random_coverage("graphic", 1500), solver, 0.9 if solver == "auto" else 0.1, 3, fractions.append)
     assert fractions == sorted(fractions)
     assert (fractions[0], fractions[-1]) == (0, 1)
     assert len(set(fractions)) > 3
-    assert result == solve(random_coverage("graphic", 1500), solver, seed=3)
+    assert result == solve(random_coverage("graphic", 1500), solver, 0.9 if solver == "auto" else 0.1, 3)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
