@@ -4,9 +4,10 @@ from algorithms cimport libm
 from algorithms.constraints.base cimport Basis, Constraint, Independent
 from algorithms.constraints.vertex_duals cimport VertexDuals
 from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.incidence cimport Incidence
 from algorithms.structures.total cimport Total
 
-cdef int PICK_SWEEPS, LOAD_SWEEPS
+cdef int PICK_SWEEPS, LOAD_SWEEPS, VISITS
 
 
 cdef class MatchingBasis(Basis):
@@ -15,13 +16,16 @@ cdef class MatchingBasis(Basis):
     cdef VertexDuals solver
     cdef Independent inside
     cdef Total total
-    cdef double[::1] surpluses, duals
-    cdef int[::1] pinned, degrees
+    cdef double[::1] surpluses, covered, duals
+    cdef int[::1] pinned
+    cdef Incidence edges
+    cdef double visits
 
     cpdef double pick(self, IntList slots, FloatList prices, IntList chosen) except? -1
     @cython.locals(chosen=IntList, vertices=IntList)
     cpdef void load(self, IntList slots, FloatList prices)
     cpdef void insert(self, int slot, double price)
+    @cython.locals(end=int, held_up=bint)
     cpdef void delete(self, int slot)
     cpdef double weight(self) except? -1
     cpdef void members(self, IntList members)
@@ -31,8 +35,13 @@ cdef class MatchingBasis(Basis):
     cdef void _match(self, IntList slots, FloatList prices, IntList chosen)
     @cython.locals(end=int)
     cdef double _record(self, int slot, double price) except? -1
-    @cython.locals(end=int)
+    @cython.locals(first_share=double, second_share=double)
+    cdef bint _raise(self, int first, int second, double surplus) except -1
+    @cython.locals(needed=double, node=int)
+    cdef void _lower(self, int vertex)
+    cdef void _set_dual(self, int vertex, double dual) noexcept
     cdef void _count(self, int slot, int sign)
+    cdef inline void _replace(self, double old_term, double new_term) noexcept
     cdef inline double _room(self, int vertex) noexcept
     cdef inline double _term(self, int vertex) noexcept
     cdef inline void _cover(self, int slot)

@@ -1,17 +1,21 @@
-"""An upper bound on the heaviest matching, kept in O(1) per update by holding the vertex duals fixed.
+"""An upper bound on the heaviest matching, kept in amortised O(1) per update through vertex duals.
 
-An exact dynamic matching would cost far more, and any duals give a valid bound (see vertex_duals). They are solved
-again at each `load`. The members are a greedy matching that the duals guide.
+An exact dynamic matching would cost far more, and any duals give a valid bound (see vertex_duals). They are solved at
+each `load`. In between, a new edge's surplus goes into the dual of an end with room for one edge, which costs the same
+and covers later edges there too. When an edge that held a dual up is deleted, the dual falls to what the vertex's
+other edges need. The members are a greedy matching that the duals guide.
 """
 
 from algorithms import libm
 from algorithms.constraints.base import Basis, Constraint
 from algorithms.constraints.vertex_duals import VertexDuals
 from algorithms.structures.arrays import FloatList, IntList, floats, grown, ints
+from algorithms.structures.incidence import Incidence
 from algorithms.structures.total import Total
 
 PICK_SWEEPS = 3
 LOAD_SWEEPS = 8
+VISITS = 16  # of edges, that each update earns for lowering duals
 
 
 class MatchingBasis(Basis):
@@ -23,9 +27,11 @@ class MatchingBasis(Basis):
         self.inside = constraint.independent()
         self.total = Total()
         self.surpluses = floats(8)  # by slot; infinite for a pin, and -1 for an edge that can count for nothing
-        self.duals = floats(8)  # by vertex, like the next two
+        self.covered = floats(8)  # by slot: the rest of its price, which the duals of its ends must reach
+        self.duals = floats(8)  # by vertex, like the next
         self.pinned = ints(8)
-        self.degrees = ints(8)  # in edges that count
+        self.edges = Incidence()  # those that count, pins aside, tagged with their other end
+        self.visits = 0.0
 
     def pick(self, slots: IntList, prices: FloatList, chosen: IntList) -> float:
         self._solve(slots, prices, PICK_SWEEPS)
@@ -63,6 +69,12 @@ class MatchingBasis(Basis):
         if self.inside.members.has(slot):
             self.inside.remove(slot)
         self._count(slot, -1)
+        if 0.0 <= self.surpluses[slot] < libm.inf:
+            first, second = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+            held_up = self.covered[slot] >= 0.9 * (self.duals[first] + self.duals[second])
+            for end in range(2 * slot, 2 * slot + 2):
+                if held_up or not self.edges.count(self.ends.data[end]):
+                    self._lower(self.ends.data[end])
 
     def weight(self) -> float:
         return self.total.value()
@@ -116,36 +128,72 @@ class MatchingBasis(Basis):
             vertex = self.ends.data[end]
             if not self._room(vertex):  # its dual costs nothing now, and keeps the bound valid if a pin leaves
                 self.duals[vertex] = max(self.duals[vertex], price)
-        self.surpluses[slot] = max(0.0, price - self.duals[first] - self.duals[second])
+        surplus = max(0.0, price - self.duals[first] - self.duals[second])
+        self.surpluses[slot] = 0.0 if 0.0 < surplus < libm.inf and self._raise(first, second, surplus) else surplus
+        self.covered[slot] = min(price, self.duals[first] + self.duals[second])
         self._count(slot, 1)
-        return self.surpluses[slot]
+        return surplus
+
+    def _raise(self, first: int, second: int, surplus: float) -> bool:
+        """Shares the surplus among the ends with room for one edge, by their degrees. Returns False if none has."""
+        first_share = (self.edges.count(first) + 1.0) if self._room(first) == 1 else 0.0
+        second_share = (self.edges.count(second) + 1.0) if self._room(second) == 1 else 0.0
+        if not first_share + second_share:
+            return False
+        part = surplus * (first_share / (first_share + second_share))
+        self._set_dual(first, self.duals[first] + part)
+        self._set_dual(second, self.duals[second] + (surplus - part))
+        return True
+
+    def _lower(self, vertex: int) -> None:
+        edges, needed = self.edges, 0.0
+        if edges.count(vertex) > self.visits:
+            return
+        self.visits -= edges.count(vertex)
+        node = edges.first(vertex)
+        for _ in range(edges.count(vertex)):
+            needed = max(needed, self.covered[edges.slot[node]] - self.duals[edges.tag[node]])
+            node = edges.after[node]
+        self.meter.spend(8 * edges.count(vertex))
+        self._set_dual(vertex, min(needed, self.duals[vertex]))
+
+    def _set_dual(self, vertex: int, dual: float) -> None:
+        before = self._term(vertex)
+        self.duals[vertex] = dual
+        self._replace(before, self._term(vertex))
 
     def _count(self, slot: int, sign: int) -> None:
-        self.meter.spend(30)
+        self.meter.spend(60)
+        self.visits += VISITS
         surplus = self.surpluses[slot]
         if surplus < 0.0:
             return
-        if 0.0 < surplus < libm.inf:
-            self.total.add(sign * surplus)
-        for end in range(2 * slot, 2 * slot + 2):
-            vertex = self.ends.data[end]
-            before = self._term(vertex)
-            if surplus == libm.inf:
-                self.pinned[vertex] += sign
-            else:
-                self.degrees[vertex] += sign
-            if self._term(vertex) != before:
-                self.total.add(-before)
-                self.total.add(self._term(vertex))
-            if not self.degrees[vertex]:
-                self.duals[vertex] = 0.0
+        first, second = self.ends.data[2 * slot], self.ends.data[2 * slot + 1]
+        first_term, second_term = self._term(first), self._term(second)
+        if surplus == libm.inf:
+            self.pinned[first] += sign
+            self.pinned[second] += sign
+        elif sign > 0:
+            self.edges.link(first, slot, second)
+            self.edges.link(second, slot, first)
+            self._replace(0.0, surplus)
+        else:
+            self.edges.unlink(slot)
+            self._replace(surplus, 0.0)
+        self._replace(first_term, self._term(first))
+        self._replace(second_term, self._term(second))
+
+    def _replace(self, old_term: float, new_term: float) -> None:
+        if old_term != new_term:
+            self.total.add(-old_term)
+            self.total.add(new_term)
 
     def _room(self, vertex: int) -> float:
         return self.capacities.data[vertex] - self.pinned[vertex]
 
     def _term(self, vertex: int) -> float:
         """A vertex holds no more edges than it has."""
-        return min(self._room(vertex), self.degrees[vertex]) * self.duals[vertex]
+        return min(self._room(vertex), self.edges.count(vertex)) * self.duals[vertex]
 
     def _cover(self, slot: int) -> None:
         if slot >= len(self.surpluses) or len(self.duals) < self.capacities.size:
@@ -154,17 +202,18 @@ class MatchingBasis(Basis):
     def _grow(self, slot: int) -> None:
         if slot >= len(self.surpluses):
             self.surpluses = grown(self.surpluses, slot + 1)
+            self.covered = grown(self.covered, slot + 1)
         if len(self.duals) < self.capacities.size:
             self.duals = grown(self.duals, self.capacities.size)
             self.pinned = grown(self.pinned, self.capacities.size)
-            self.degrees = grown(self.degrees, self.capacities.size)
 
     def _reset(self) -> None:
         while self.inside.members.items.size:
             self.inside.remove(self.inside.members.items.data[self.inside.members.items.size - 1])
         self.total.size = self.entered.size = 0
+        self.edges, self.visits = Incidence(), 0.0
         self._cover(0)
         for vertex in range(self.capacities.size):
             self.duals[vertex] = 0.0
-            self.pinned[vertex] = self.degrees[vertex] = 0
+            self.pinned[vertex] = 0
         self.meter.spend(2 * self.capacities.size)

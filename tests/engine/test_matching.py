@@ -97,3 +97,14 @@ def test_the_duals_come_near_the_optimum_of_the_linear_program(capacity):
     basis = holding(edges, {}, capacity).basis()
     basis.load(*listed(prices))
     assert optimum * (1 - 1e-9) <= basis.weight() <= 1.02 * optimum
+
+
+def test_between_loads_a_hub_counts_once_and_a_deleted_giant_not_at_all():
+    edges = [("hub", f"leaf{leaf}") for leaf in range(51)]
+    basis = holding(edges).basis()
+    basis.insert(50, 1e9)
+    for slot in range(50):
+        basis.insert(slot, 1.0)
+    assert basis.weight() == 1e9
+    basis.delete(50)
+    assert basis.weight() == 1
