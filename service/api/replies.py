@@ -88,7 +88,7 @@ def _as_problem(request: Request, error: Exception) -> Problem:
 
 
 def _is_union_member(part: str | int) -> bool:
-    return isinstance(part, str) and (part.endswith("]") or part in ("str", "int"))
+    return isinstance(part, str) and (part.startswith(("[", "list[", "literal[")) or part in ("str", "int"))
 
 
 def _printable(value: object) -> object:

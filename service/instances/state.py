@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 import msgspec
 
 from algorithms import Selector
+from algorithms.events import Batch
 from service.errors import Unreadable
 from service.instances.answers import Answers
 from service.settings import Settings
@@ -74,9 +75,9 @@ class State:
         batch = self.selector.draft().check(entry.items, entry.at) if entry.kind == "events" else None
         return self.apply(position, entry, batch)
 
-    def apply(self, position: Position, entry: Entry, batch: Any = None) -> Step:
+    def apply(self, position: Position, entry: Entry, batch: Batch | None = None) -> Step:
         """`batch` is what the selector's draft made of an entry's events."""
-        if entry.kind == "events":
+        if batch is not None:
             outcome = self.selector.apply(batch)
         elif entry.kind == "adopt":
             outcome = self.selector.adopt(entry.items)

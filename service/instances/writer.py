@@ -5,24 +5,22 @@ import logging
 import secrets
 import time
 from collections import deque
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator
+from itertools import repeat
+from typing import TYPE_CHECKING
 
-import msgspec
-
-from algorithms.errors import InfeasiblePins, InvalidEvent
 from service import metrics
 from service.errors import (
     OutcomeUnknown,
     Overloaded,
-    PinConflict,
     Problem,
     StoreError,
-    TooLarge,
     Unavailable,
 )
 from service.instances.replica import Replica
-from service.instances.writes import Write, count_after
-from service.store.records import Entry, Position, seal
+from service.instances.verdicts import Accepted, Verdict, judge
+from service.instances.writes import Write
+from service.store.records import Position
 
 if TYPE_CHECKING:
     from service.instances.instance import Instance
@@ -35,16 +33,8 @@ GROUP_BYTES = 1 << 20
 SMALL_EVENTS = 64
 SMALL_BYTES = 64 << 10
 CONTENTION_SECONDS = 20
-
-
-class Accepted(NamedTuple):
-    entry: Entry
-    batch: Any
-    sealed: bytes
-
-
-# An entry to append; or an answer or a refusal, which need none.
-Verdict = Accepted | bytes | Problem
+Result = bytes | Problem
+Queued = tuple[Write, asyncio.Future[Result]]
 
 
 class Writer:
@@ -52,7 +42,7 @@ class Writer:
         self.writing: Position | None = None
         self.in_doubt = False
         self._instance = instance
-        self._queue: deque[tuple[Write, asyncio.Future[bytes | Problem]]] = deque()
+        self._queue: deque[Queued] = deque()
         self._task: asyncio.Task[None] | None = None
 
     @property
@@ -64,7 +54,7 @@ class Writer:
         if len(self._queue) >= limit:
             raise Overloaded(f"{limit:,} writes are already waiting for this instance", limit="max_queued_writes")
         loop = asyncio.get_running_loop()
-        done: asyncio.Future[bytes | Problem] = loop.create_future()
+        done: asyncio.Future[Result] = loop.create_future()
         self._queue.append((write, done))
         self._task = self._task or loop.create_task(self._drain())
         result = await done
@@ -79,7 +69,7 @@ class Writer:
         finally:
             self._task = None
 
-    def _take_group(self) -> list[tuple[Write, asyncio.Future[bytes | Problem]]]:
+    def _take_group(self) -> list[Queued]:
         """Only batches of events share a group, and a repeated key waits for the answer to its first use."""
         group = [self._queue.popleft()]
         first = group[0][0]
@@ -93,8 +83,8 @@ class Writer:
             group.append(self._queue.popleft())
         return group
 
-    async def _serve(self, group: list[tuple[Write, asyncio.Future[bytes | Problem]]]) -> None:
-        results: list[bytes | Problem]
+    async def _serve(self, group: list[Queued]) -> None:
+        results: list[Result]
         try:
             async with self._instance as replica:
                 results = await self._commit(replica, [write for write, _ in group])
@@ -109,42 +99,29 @@ class Writer:
             if not done.done():
                 done.set_result(result)
 
-    async def _commit(self, replica: Replica, writes: list[Write]) -> list[bytes | Problem]:
-        small = sum(len(write.items) for write in writes) <= SMALL_EVENTS
-        small = small and writes[0].kind == "events" and sum(len(write.encoded) for write in writes) <= SMALL_BYTES
-        deadline = time.monotonic() + CONTENTION_SECONDS
-        while True:
-            verdicts = self._judge(replica, writes) if small else await asyncio.to_thread(self._judge, replica, writes)
+    async def _commit(self, replica: Replica, writes: list[Write]) -> list[Result]:
+        """Judges and appends, catching up in between for as long as other nodes get there first."""
+        small, limit = _is_small(writes), self._instance.settings.max_elements
+        deadline, caught_up = time.monotonic() + CONTENTION_SECONDS, False
+        while time.monotonic() < deadline:
+            verdicts = (
+                judge(replica, writes, limit) if small else await asyncio.to_thread(judge, replica, writes, limit)
+            )
             accepted = [verdict for verdict in verdicts if isinstance(verdict, Accepted)]
             head = replica.position
             try:
                 if accepted and (new := await self._append(head, accepted)):
-                    break
-                # A refusal or a remembered answer holds only if it was judged at the head, so that is checked too.
-                replica = await self._instance.catch_up()
-                if not accepted and any(verdict and isinstance(verdict, bytes) for verdict in verdicts):
-                    await self._instance.log.vouch(head)
+                    return _results(verdicts, iter(await _apply(replica, accepted, new, small)))
+                # A refusal or a remembered answer stands only if the state was not behind when the write came.
+                if accepted or not caught_up:
+                    replica, caught_up = await self._instance.catch_up(), True
+                if not accepted and replica.position == head:
+                    if any(verdict and isinstance(verdict, bytes) for verdict in verdicts):
+                        await self._instance.log.vouch(head)
+                    return _results(verdicts, iter([]))
             except StoreError as error:
-                return [error.copy() if isinstance(verdict, Accepted) else verdict for verdict in verdicts]
-            if not accepted and replica.position == head:
-                return [verdict for verdict in verdicts if not isinstance(verdict, Accepted)]
-            if time.monotonic() > deadline:
-                raise Unavailable("other nodes keep writing to this instance first: send its writes to one node")
-        steps = (
-            replica.state.apply(Position(new.incarnation, version, new.stamp), entry, batch)
-            for version, (entry, batch, _) in enumerate(accepted, head.version + 1)
-        )
-        answers = iter(await replica.advance(steps, len(accepted), small))
-        metrics.ENTRIES.inc(len(accepted))
-        if writes[0].kind == "checkpoint" and replica.snapshot_failed:
-            raise OutcomeUnknown("the checkpoint is logged, but Redis did not take its snapshot: request a new one")
-        results: list[bytes | Problem] = []
-        events = 0
-        for write, verdict in zip(writes, verdicts, strict=True):
-            results.append(next(answers).answer if isinstance(verdict, Accepted) else verdict)
-            events += len(write.items) if isinstance(verdict, Accepted) and write.kind == "events" else 0
-        metrics.EVENTS.inc(events)
-        return results
+                return _results(verdicts, repeat(error.copy()))
+        raise Unavailable("other nodes keep writing to this instance first: send its writes to one node")
 
     async def _append(self, head: Position, accepted: list[Accepted]) -> Position | None:
         self.writing = Position(head.incarnation, head.version + len(accepted), secrets.token_hex(6))
@@ -158,44 +135,25 @@ class Writer:
         metrics.CONFLICTS.inc()
         return None
 
-    def _judge(self, replica: Replica, writes: list[Write]) -> list[Verdict]:
-        """Validates each write against the state and the writes accepted before it. Changes nothing."""
-        state, status = replica.state, replica.state.status
-        at = max(time.time(), status.at)
-        draft = state.selector.draft()
-        batches: list[list[Any]] = []
-        most_live = status.live
-        verdicts: list[Verdict] = []
-        for write in writes:
-            try:
-                if write.key is not None and (answer := state.answers.recall(write.key, write.digest, at)):
-                    verdicts.append(answer)
-                    continue
-                if write.only_if and not write.only_if(replica, at):
-                    verdicts.append(b"")
-                    continue
-                batch = None
-                if write.kind == "events":
-                    if most_live + len(write.items) > self._instance.settings.max_elements:
-                        self._require_room(replica, [*batches, write.items])
-                    batch = draft.check(write.items, at)
-                    batches.append(write.items)
-                    most_live += batch.inserts
-                sealed = seal(Entry(write.kind, at, msgspec.Raw(write.encoded), write.key, write.digest))
-                verdicts.append(Accepted(Entry(write.kind, at, write.items, write.key, write.digest), batch, sealed))
-            except InvalidEvent as error:
-                verdicts.append(write.refusal(error))
-            except InfeasiblePins as error:
-                verdicts.append(PinConflict(str(error), id=error.id))
-            except Problem as problem:
-                verdicts.append(problem.copy())
-        return verdicts
 
-    def _require_room(self, replica: Replica, batches: list[list[Any]]) -> None:
-        """An instance past the limit, as after the limit was lowered, may still shrink and be updated."""
-        limit, selector = self._instance.settings.max_elements, replica.state.selector
-        windowed = replica.config.get("window", {}).get("size", limit + 1) <= limit and selector.live <= limit
-        if not windowed and (count := count_after(selector, batches)) > max(limit, selector.live):
-            raise TooLarge(
-                f"the instance would hold {count:,} elements, and the limit is {limit:,}", limit="max_elements"
-            )
+async def _apply(replica: Replica, accepted: list[Accepted], new: Position, small: bool) -> list[bytes]:
+    """The answers to entries that are in the log."""
+    metrics.ENTRIES.inc(len(accepted))
+    metrics.EVENTS.inc(sum(len(entry.items) for entry, _, _ in accepted if entry.kind == "events"))
+    steps = (
+        replica.state.apply(Position(new.incarnation, version, new.stamp), entry, batch)
+        for version, (entry, batch, _) in enumerate(accepted, replica.position.version + 1)
+    )
+    taken = await replica.advance(steps, len(accepted), small)
+    if accepted[0].entry.kind == "checkpoint" and replica.snapshot_failed:
+        raise OutcomeUnknown("the checkpoint is logged, but Redis did not take its snapshot: request a new one")
+    return [step.answer for step in taken]
+
+
+def _results(verdicts: list[Verdict], for_accepted: Iterator[Result]) -> list[Result]:
+    return [next(for_accepted) if isinstance(verdict, Accepted) else verdict for verdict in verdicts]
+
+
+def _is_small(writes: list[Write]) -> bool:
+    events, size = sum(len(write.items) for write in writes), sum(len(write.encoded) for write in writes)
+    return writes[0].kind == "events" and events <= SMALL_EVENTS and size <= SMALL_BYTES

@@ -7,8 +7,7 @@ from typing import Any, Self
 
 import msgspec
 
-from algorithms import Selector
-from algorithms.errors import InvalidEvent, UnknownElement
+from algorithms.errors import InvalidEvent
 from service.errors import BadEvent, Problem, TooLarge
 from service.instances.replica import Replica
 from service.settings import Settings
@@ -123,17 +122,3 @@ def find_flaw(container: Iterable[Any], nesting: int) -> tuple[str, str | None] 
             return None
         level = deeper
     return f"it is nested more than {nesting} deep", "max_nesting"
-
-
-def count_after(selector: Selector, batches: Iterable[list[Event]]) -> int:
-    """How many elements would be live after these batches, expiry aside. Their events need not be valid."""
-    present = {str(event.get("id")): event.get("op") != "delete" for events in batches for event in events}
-    return selector.live + sum(after - _is_live(selector, id) for id, after in present.items())
-
-
-def _is_live(selector: Selector, id: str) -> bool:
-    try:
-        selector.element(id)
-    except UnknownElement:
-        return False
-    return True

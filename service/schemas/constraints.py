@@ -67,7 +67,7 @@ class Linear(Matroid):
     """The elements' `column` are linearly independent modulo `prime`."""
 
     type: Literal["linear"]
-    prime: int = Field(default=2**31 - 1, ge=2, le=2**63 - 1)
+    prime: int = Field(default=2**31 - 1, ge=2, le=2**31 - 1)
 
 
 class Matching(Strict):

@@ -28,7 +28,8 @@ def test_every_route_needs_a_key(locked, authorization):
 
 def test_probes_and_docs_need_none(locked):
     for path in ("/healthz", "/readyz", "/docs", "/openapi.json"):
-        assert locked.http.get(path, headers={"Authorization": ""}).status_code == 200
+        for method in ("GET", "HEAD"):
+            assert locked.http.request(method, path, headers={"Authorization": ""}).status_code == 200
 
 
 def test_a_read_only_key_reads_and_evaluates_and_nothing_else(locked):

@@ -1,0 +1,89 @@
+"""Decides the fate of each write in a group, against the state and the writes accepted before it. Changes nothing."""
+
+import time
+from typing import Any, NamedTuple
+
+import msgspec
+
+from algorithms import Selector
+from algorithms.errors import InfeasiblePins, InvalidEvent, UnknownElement
+from algorithms.events import Batch
+from service.errors import PinConflict, Problem, TooLarge
+from service.instances.replica import Replica
+from service.instances.writes import Event, Write
+from service.store.records import Entry, seal
+
+
+class Accepted(NamedTuple):
+    entry: Entry
+    batch: Batch | None
+    sealed: bytes
+
+
+# An entry to append. Or what needs none: a remembered answer, an empty one for a dropped write, or a refusal.
+Verdict = Accepted | bytes | Problem
+
+
+def judge(replica: Replica, writes: list[Write], max_elements: int) -> list[Verdict]:
+    group = _Group(replica, max_elements)
+    verdicts: list[Verdict] = []
+    for write in writes:
+        try:
+            verdicts.append(group.consider(write))
+        except InvalidEvent as error:
+            verdicts.append(write.refusal(error))
+        except InfeasiblePins as error:
+            verdicts.append(PinConflict(str(error), id=error.id))
+        except Problem as problem:
+            verdicts.append(problem.copy())
+    return verdicts
+
+
+class _Group:
+    def __init__(self, replica: Replica, max_elements: int) -> None:
+        self._replica, self._limit = replica, max_elements
+        self._at = max(time.time(), replica.state.status.at)
+        self._draft = replica.state.selector.draft()
+        self._events: list[list[Event]] = []
+        self._most_live = replica.state.status.live
+
+    def consider(self, write: Write) -> Accepted | bytes:
+        if write.key is not None and (answer := self._replica.state.answers.recall(write.key, write.digest, self._at)):
+            return answer
+        if write.only_if and not write.only_if(self._replica, self._at):
+            return b""
+
+        def entry(items: Any) -> Entry:
+            return Entry(write.kind, self._at, items, write.key, write.digest)
+
+        batch = self._check(write.items) if write.kind == "events" else None
+        return Accepted(entry(write.items), batch, seal(entry(msgspec.Raw(write.encoded))))
+
+    def _check(self, events: list[Event]) -> Batch:
+        if self._most_live + len(events) > self._limit:
+            self._require_room(events)
+        batch = self._draft.check(events, self._at)
+        self._events.append(events)
+        self._most_live += batch.inserts
+        return batch
+
+    def _require_room(self, events: list[Event]) -> None:
+        """An instance past the limit, as after the limit was lowered, may still shrink and be updated."""
+        limit, selector = self._limit, self._replica.state.selector
+        if self._replica.config.get("window", {}).get("size", limit + 1) <= limit and selector.live <= limit:
+            return
+        stays = {
+            str(event.get("id")): event.get("op") != "delete" for each in (*self._events, events) for event in each
+        }
+        count = selector.live + sum(after - _is_live(selector, id) for id, after in stays.items())
+        if count > max(limit, selector.live):
+            detail = f"the instance would hold {count:,} elements, and the limit is {limit:,}"
+            raise TooLarge(detail, limit="max_elements")
+
+
+def _is_live(selector: Selector, id: str) -> bool:
+    try:
+        selector.element(id)
+    except UnknownElement:
+        return False
+    return True
