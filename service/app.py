@@ -3,6 +3,7 @@
 from fastapi import FastAPI
 from starlette.types import ASGIApp
 
+from service import dashboard
 from service.api import elements, health, instances, jobs, openapi, replies, solutions
 from service.api.front import Front
 from service.api.shortcut import Shortcut
@@ -29,5 +30,6 @@ def create_app(node: Node) -> ASGIApp:
     app.state.node = node
     for module in (instances, elements, solutions, jobs, health):
         app.include_router(module.router)
+    dashboard.mount(app)
     openapi.complete(app)
     return Front(Shortcut(app, [*elements.router.routes, *solutions.router.routes]), node.settings)

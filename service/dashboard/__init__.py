@@ -1,0 +1,10 @@
+"""The dashboard at /ui: static files, and the few private routes that they call."""
+
+from fastapi import FastAPI
+
+from service.dashboard import files, routes
+
+
+def mount(app: FastAPI) -> None:
+    for module in (files, routes):
+        app.include_router(module.router, include_in_schema=False)

@@ -1,0 +1,58 @@
+// Finds out what the user may do, and shows the page that the address names.
+
+import { findAccess } from "./api.js";
+import { fill } from "./dom.js";
+import { createPage } from "./pages/create.js";
+import { instancePage } from "./pages/instance.js";
+import { instancesPage } from "./pages/instances.js";
+import { signInPage } from "./pages/sign-in.js";
+import { forThisTab } from "./storage.js";
+import { offerThemes } from "./theme.js";
+import { button, empty } from "./widgets.js";
+
+const main = document.querySelector("main");
+const signOut = document.getElementById("sign-out");
+let [leaving, access] = [new AbortController(), "none"];
+
+/** A page gets `signal`, which ends its loops when the user leaves, and `reload`, which starts it afresh. */
+async function show() {
+  leaving.abort();
+  leaving = new AbortController();
+  const { signal } = leaving;
+  fill(main, empty("Loading…"));
+  try {
+    if (access === "none") access = await findAccess(signal);
+    document.getElementById("read-only").hidden = access !== "read";
+    signOut.hidden = access === "none" || !forThisTab.get("key");
+    const [title, page] = await route({ signal, mayWrite: access === "write", reload: show });
+    if (signal.aborted) return;
+    document.title = `${title} · Keepset`;
+    fill(main, page).querySelector("[autofocus]")?.focus();
+  } catch (error) {
+    if (signal.aborted) return;
+    leaving.abort();
+    fill(main, empty("This page cannot be shown", error.message, button("Try again", show)));
+  }
+}
+
+async function route(context) {
+  if (access === "none") return ["API key", signInPage(context)];
+  const name = location.hash.match(/^#\/instances\/(.+)$/)?.[1];
+  if (name) return [name, await instancePage(name, context)];
+  if (location.hash === "#/new") return ["New instance", createPage(context)];
+  return ["Instances", instancesPage(context)];
+}
+
+function checkAccessAgain() {
+  access = "none";
+  show();
+}
+
+offerThemes(document.getElementById("theme"));
+signOut.addEventListener("click", () => {
+  forThisTab.set("key", null);
+  checkAccessAgain();
+});
+addEventListener("unauthorized", () => access !== "none" && checkAccessAgain());
+addEventListener("hashchange", show);
+show();

@@ -1,0 +1,54 @@
+// A picture of the solution, with a tab for each kind that suits the instance.
+
+import { fill, html } from "../dom.js";
+import { graphPicture } from "../pictures/graph.js";
+import { growthPicture } from "../pictures/growth.js";
+import { pointsPicture } from "../pictures/points.js";
+import { MOST_TILES, treemapPicture } from "../pictures/treemap.js";
+import { button, card, empty } from "../widgets.js";
+
+export function picturePanel(uploadButton) {
+  const points = pointsPicture();
+  const pictures = {
+    Map: points,
+    Projection: points,
+    Graph: graphPicture(),
+    Gains: treemapPicture(),
+    Growth: growthPicture(),
+  };
+  const tabs = Object.keys(pictures).map((name) => button(name, () => show(details, name), "tab"));
+  const body = html("div.picture", empty("Loading…"));
+  let details, preferred;
+
+  function show(latest, wanted = preferred) {
+    [details, preferred] = [latest, wanted];
+    const kind = details.points?.kind;
+    const suits = {
+      Map: kind === "map",
+      Projection: kind === "projection",
+      Graph: details.graph,
+      Gains: details.value > 0 && details.size <= MOST_TILES,
+      Growth: details.size,
+    };
+    const name = suits[wanted] ? wanted : Object.keys(suits).find((each) => suits[each]);
+    for (const tab of tabs) {
+      tab.hidden = !suits[tab.textContent];
+      tab.setAttribute("aria-pressed", tab.textContent === name);
+    }
+    if (!name) return fill(body, nothing(details.live, uploadButton));
+    if (body.firstChild !== pictures[name].node) fill(body, pictures[name].node);
+    pictures[name].show(details);
+  }
+
+  for (const tab of tabs) tab.hidden = true;
+  return { node: card("Solution", html("div.tabs", tabs), body), show };
+}
+
+function nothing(live, uploadButton) {
+  if (live) return empty("Nothing is chosen", "The constraint allows none of the elements, or none adds any value.");
+  return empty(
+    "No elements yet",
+    "Send events to this instance, and its solution shows here as they arrive.",
+    uploadButton,
+  );
+}

@@ -1,0 +1,37 @@
+// The chosen edges, and others between the same vertices.
+
+import { fill, html, svg } from "../dom.js";
+import { layOut } from "./forces.js";
+import { bestGain, memberMark, part } from "./marks.js";
+import { labels, viewport } from "./viewport.js";
+
+export function graphPicture() {
+  const legend = html("div.legend");
+  let [chosen, others, places] = [[], [], new Map()];
+
+  const area = viewport("The chosen edges", (view) => {
+    const pixel = (vertex) => [view.x(places.get(vertex)[0]), view.y(places.get(vertex)[1])];
+    const line = ([u, v]) => `M${pixel(u)}L${pixel(v)}`;
+    const [best, radius] = [bestGain(chosen), places.size > 100 ? 3 : 4.5];
+    const width = (member) => 1.5 + 3 * Math.max(0, member.gain / best);
+    const marks = [...places.keys()].map((text) => ({ x: pixel(text)[0], y: pixel(text)[1], radius, text }));
+    return [
+      svg("path.unchosen", { d: others.map(line).join("") }),
+      chosen.map((member) => memberMark("path.edge", member, { d: line(member.edge), "stroke-width": width(member) })),
+      marks.map(({ x, y, text }) => svg("circle.vertex", { cx: x, cy: y, r: radius }, svg("title", text))),
+      labels(marks, view, 60),
+    ];
+  });
+
+  function show({ graph, members }) {
+    [chosen, others] = [graph.chosen.map((rank) => members[rank]), graph.others];
+    places = layOut([...chosen.map(({ edge }) => [...edge, 2]), ...others.map((edge) => [...edge, 0.01])], places);
+    area.show([...places.values()]);
+    fill(
+      legend,
+      html("span.key.value", `Chosen edges, thicker by gain${part(chosen.length, members.length)}`),
+      html("span.key.others", "Some other edges between their ends"),
+    );
+  }
+  return { node: html("div.picture", area.node, legend), show };
+}

@@ -1,0 +1,25 @@
+// Loops that end with their page, and rest while its tab is hidden.
+
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+export const nextEvent = (target, name) =>
+  new Promise((resolve) => target.addEventListener(name, resolve, { once: true }));
+
+/** Runs `step` again and again. It rests four times as long as a step took, so that it never hogs the service. */
+export async function repeat(signal, leastRest, step, onError) {
+  while (!signal.aborted) {
+    if (document.hidden) {
+      await nextEvent(document, "visibilitychange");
+      continue;
+    }
+    let took = 0;
+    try {
+      const start = performance.now();
+      await step();
+      took = performance.now() - start;
+    } catch (error) {
+      if (!signal.aborted) onError(error);
+    }
+    await sleep(Math.max(leastRest, Math.min(30_000, 4 * took)));
+  }
+}
