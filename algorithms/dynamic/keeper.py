@@ -15,6 +15,8 @@ from algorithms.structures.arrays import IntList
 from algorithms.structures.draws import Draws
 from algorithms.structures.slot_set import SlotSet
 
+MOST_EARNED = 1.5e9  # by one write, so that optional work does not stretch a large checkpoint by minutes
+
 
 class Keeper:
     def __init__(self, problem: Problem, config: dict[str, Any], seed: int) -> None:
@@ -104,12 +106,13 @@ class Keeper:
         size, urgency = self.solution.members.items.size, certificate.urgency(self.value, self.bound)
         # A deletion hits a member about once in live / size times, so repairs may cost that many events' worth.
         earned = (events + lost * min(self.problem.live.items.size / (size + 1.0), 500.0)) * allowance(self.problem)
+        earned = min(earned * urgency, MOST_EARNED)
         if search is not None:
-            search.improve(earned * urgency, certificate.bound())
+            search.improve(earned, certificate.bound())
             if floor.value() > self.solution.value() * (1.0 + 1e-12):
                 search.become(floor.members)
                 search.improve(0.0, certificate.bound())
-        tuned = certificate.maintain(self.solution.members.items, self.solution.value(), earned * urgency)
+        tuned = certificate.maintain(self.solution.members.items, self.solution.value(), earned)
         if tuned and search is not None:
             search.follow(certificate)
         certificate.basis.entered.size = 0

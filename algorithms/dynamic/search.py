@@ -49,6 +49,7 @@ class Search:
         self.settled_margin = 0.0
 
     def start(self, slots: IntList, solution: IntList) -> None:
+        self.greedy_cost = 3.0 * slots.size * self.objective.cost()  # a guess, until it has been run
         self.update(slots, IntList(), IntList())
         for index in range(solution.size):
             slot = solution.data[index]
