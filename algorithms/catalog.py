@@ -121,6 +121,12 @@ class Catalog:
             }
             slots = self.live_from(slots[len(slots) - 1] + 1, CHUNK)
 
+    def drain(self) -> Iterator[dict[str, Any]]:
+        """`chunks`, using the catalog up, so that a checkpoint never holds two copies of the payloads."""
+        for chunk in self.chunks():
+            self.problem.objective.release(self.slots[chunk["elements"][0]["id"]])
+            yield chunk
+
     def _paced(self, slot: int, packed: bool) -> dict[str, Any]:
         """`describe`, letting other threads run without counting as work, since reads must leave no trace."""
         if slot % 32 == 0:

@@ -136,7 +136,7 @@ class Selector:
             "widths": list(self.widths),
             "counts": self._counts(),
         }
-        self._rebuild(header, self.catalog.chunks())
+        self._rebuild(header, self.catalog.drain())
 
     def _live_slots(self, ids: Iterable[str]) -> IntList:
         return int_list([self.catalog.slots[id] for id in dict.fromkeys(ids) if id in self.catalog.slots])

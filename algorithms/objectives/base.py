@@ -70,6 +70,9 @@ class Objective(Part):
         """How far f has moved since the last `fixed`: about 1 when it has been wholly replaced."""
         return 0.0
 
+    def release(self, before: int) -> None:
+        """Says that no slot will be stored again, and none before this one read. Large payloads can then be freed."""
+
     def audience(self) -> int | None:
         """The number of clients, where the objective has an audience."""
         return None

@@ -72,7 +72,7 @@ class VectorFacilities(VectorObjective):
         return self.clients.count
 
     def footprint(self) -> int:
-        return self.vectors.footprint() + self.cache.footprint() + int(self.clients.points.nbytes)
+        return self.vectors.bytes + self.cache.footprint() + int(self.clients.points.nbytes)
 
     def _twin(self, clients: Audience) -> "VectorFacilities":
         """Over the same slots, later ones too, with a meter, a cache and singles of its own."""

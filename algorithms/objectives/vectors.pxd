@@ -10,27 +10,38 @@ cdef double SLACK, LARGEST_FLOAT32, RADIANS
 
 
 @cython.final
+cdef class Page:
+    cdef object numbers
+    cdef bint is_wide
+    cdef int number, used
+    cdef public int last_slot
+    cdef float[:, ::1] narrow
+    cdef double[:, ::1] wide
+
+
+@cython.final
 cdef class Vectors:
     cdef public Similarity similarity
     cdef double resolution
     cdef bint geo
     cdef public int width, size
-    cdef IntList places
+    cdef IntList page_of, row_of
     cdef FloatList norms
     cdef public FloatList lengths
     cdef public double longest
-    cdef list tables, counts
-    cdef float[:, ::1] narrow
-    cdef double[:, ::1] wide
+    cdef public dict pages
+    cdef dict open_pages
+    cdef public Py_ssize_t bytes
 
     cpdef read(self, dict element)
-    @cython.locals(wide=int, row=int)
+    @cython.locals(page=Page)
     cpdef void store(self, payload)
+    @cython.locals(page=Page)
     cpdef describe(self, int slot, bint packed)
-    cdef void point(self, int slot, double[:, ::1] out, int row) noexcept
+    @cython.locals(page=Page)
+    cdef void point(self, int slot, double[:, ::1] out, int row)
     @cython.locals(out='double[:, ::1]')
     cpdef points(self, IntList slots)
-    cdef void _expose(self)
     cdef _narrowed(self, numbers, double norm)
     cdef double _norm(self, double[::1] numbers) noexcept
 

@@ -19,6 +19,21 @@ LARGEST_FLOAT32 = 3e38
 # Each event pays several calls into NumPy anyway, so budgets may count a gain as at least one.
 OVERHEAD = 5000.0
 RADIANS = np.pi / 180.0
+PAGE_NUMBERS = 1 << 16
+
+
+class Page:
+    """Rows of one type. Pages let the store grow without a copy, and be freed bit by bit."""
+
+    def __init__(self, rows: int, width: int, is_wide: bool, number: int) -> None:
+        self.numbers: NDArray[Any] = np.empty((rows, width), np.float64 if is_wide else np.float32)
+        self.is_wide = is_wide
+        self.number = number
+        self.used = self.last_slot = 0
+        if is_wide:
+            self.wide = view(self.numbers)
+        else:
+            self.narrow = view(self.numbers)
 
 
 class Vectors:
@@ -31,13 +46,14 @@ class Vectors:
         self.geo = similarity.kind == "geo"
         self.width = 0
         self.size = 0  # of a point
-        self.places = IntList()  # by slot: its row in `narrow`, or the complement of its row in `wide`
+        self.page_of = IntList()  # by slot, like the next three
+        self.row_of = IntList()
         self.norms = FloatList()
         self.lengths = FloatList()
         self.longest = 0.0
-        self.tables: list[NDArray[Any]] = [np.zeros((0, 1), np.float32), np.zeros((0, 1))]
-        self.counts = [0, 0]
-        self._expose()
+        self.pages: dict[int, Page] = {}
+        self.open_pages: dict[bool, Page] = {}  # the last of each type
+        self.bytes = 0
 
     def read(self, element: dict[str, Any]) -> NDArray[Any]:
         numbers = parse_vector(required(element, "vector"))
@@ -49,45 +65,47 @@ class Vectors:
         return self._narrowed(numbers, norm)
 
     def store(self, payload: NDArray[Any]) -> None:
-        if not self.places.size:
+        if not self.page_of.size:
             self.width = len(payload)
             self.size = 3 if self.geo else self.width
-        wide = int(payload.itemsize == 8)
-        table, row = self.tables[wide], self.counts[wide]
-        if row == len(table):  # in place, and by little: a copy would double the memory for a moment
-            table.resize((row + row // 16 + 16, self.width), refcheck=False)
-            self._expose()
-        table[row] = payload
-        self.counts[wide] += 1
-        self.places.push(~row if wide else row)
+        is_wide = payload.itemsize == 8
+        page = self.open_pages.get(is_wide)
+        if page is None or page.used == len(page.numbers):
+            page = Page(PAGE_NUMBERS // self.width + 1, self.width, is_wide, len(self.pages))
+            self.pages[page.number] = self.open_pages[is_wide] = page
+        page.numbers[page.used], page.last_slot = payload, self.page_of.size
+        self.page_of.push(page.number)
+        self.row_of.push(page.used)
+        page.used += 1
+        self.bytes += payload.nbytes + 24
         norm = self._norm(view(payload.astype(np.float64)))
         self.norms.push(norm)
         self.lengths.push(norm if self.similarity.kind == "dot" else 1.0)
         self.longest = max(self.longest, self.lengths.data[self.lengths.size - 1])
 
     def describe(self, slot: int, packed: bool) -> Any:
-        place = self.places.data[slot]
-        if place < 0:
-            return self.tables[1][~place].tolist()
-        numbers = self.tables[0][place]
+        page = self.pages[self.page_of.data[slot]]
+        numbers = page.numbers[self.row_of.data[slot]]
+        if page.is_wide:
+            return numbers.tolist()
         if packed:
             return pack_vector(numbers)
         decimals = short_decimals(numbers)
         return (decimals if self._narrowed(decimals, self._norm(view(decimals))).itemsize == 4 else numbers).tolist()
 
-    def footprint(self) -> int:
-        return int(self.tables[0].nbytes + self.tables[1].nbytes) + 20 * self.places.size
+    def release(self, before: int) -> None:
+        self.pages = {number: page for number, page in self.pages.items() if page.last_slot >= before}
 
     def point(self, slot: int, out: Floats, row: int) -> None:
         """Writes the slot's point into a row of the matrix."""
-        place, norm = self.places.data[slot], self.norms.data[slot]
+        page, place, norm = self.pages[self.page_of.data[slot]], self.row_of.data[slot], self.norms.data[slot]
         factor = 1.0 if self.similarity.radial or not norm else 1.0 / norm
-        if place < 0:
+        if page.is_wide:
             for index in range(self.width):
-                out[row, index] = self.wide[~place, index] * factor
+                out[row, index] = page.wide[place, index] * factor
         else:
             for index in range(self.width):
-                out[row, index] = self.narrow[place, index] * factor
+                out[row, index] = page.narrow[place, index] * factor
         if self.geo:
             latitude, longitude = out[row, 0] * RADIANS, out[row, 1] * RADIANS
             out[row, 0] = libm.cos(latitude) * libm.cos(longitude)
@@ -100,10 +118,6 @@ class Vectors:
         for index in range(slots.size):
             self.point(slots.data[index], out, index)
         return points
-
-    def _expose(self) -> None:
-        self.narrow = view(self.tables[0])
-        self.wide = view(self.tables[1])
 
     def _narrowed(self, numbers: NDArray[np.float64], norm: float) -> NDArray[Any]:
         if self.geo or norm > LARGEST_FLOAT32:
@@ -154,7 +168,10 @@ class VectorObjective(Objective):
         element["vector"] = self.vectors.describe(slot, packed)
 
     def footprint(self) -> int:
-        return self.vectors.footprint()
+        return self.vectors.bytes
+
+    def release(self, before: int) -> None:
+        self.vectors.release(before)
 
 
 def _check_place(numbers: list[float]) -> None:

@@ -187,3 +187,14 @@ def test_other_nonsense_options_are_refused_by_name(kind, options, field):
     with pytest.raises(InvalidConfig) as caught:
         selector_of(kind, **options)
     assert caught.value.field == f"objective.{field}"
+
+
+def test_a_checkpoint_frees_the_old_vectors_as_it_goes_and_loses_none():
+    selector, rng = selector_of("log_det", k=0), np.random.default_rng(0)
+    vectors = rng.integers(1, 9, (2500, 300)) * rng.choice([1, 1, 1e-60], (2500, 1))
+    write(selector, [{"id": id, "vector": vector} for id, vector in enumerate(vectors)])
+    old = selector.catalog.problem.objective.vectors
+    pages = len(old.pages)
+    selector.checkpoint()
+    assert len(old.pages) <= pages / 2
+    assert all(selector.element(str(id))["vector"] == vectors[id].tolist() for id in range(0, 2500, 7))
