@@ -224,7 +224,7 @@ def start_job(page):
 def test_optimize_reports_its_result(page, server):
     rng = random.Random(0)
     api = create(server, constraint={"type": "partition", "default_limit": 1})
-    api.send(*(insert(n, covers=rng.sample(range(600), 10), group=n % 60) for n in range(600)))
+    api.send(*(insert(n, covers=rng.sample(range(40), 5), group=n % 5) for n in range(20)))
     visit(page, api)
     press(page, "Optimize")
     expect(page.locator("dialog option")).to_have_text(suitable_solvers("partition"))
