@@ -11,7 +11,7 @@ Fields = dict[str, Any]
 SPARSE_MATROIDS = ["partition", "laminar", "graphic", "transversal"]
 
 
-def make_problem(objective: Fields, constraint: Fields, elements: Iterable[Fields]) -> Problem:
+def make_problem(objective: object, constraint: object, elements: Iterable[Fields]) -> Problem:
     """An element's id is its slot, unless it has one. A pin that does not fit with those before it is left unpinned."""
     config = {"objective": objective, "constraint": constraint}
     problem = Problem(make_objective(config), make_constraint(config))

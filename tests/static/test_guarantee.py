@@ -9,9 +9,10 @@ import statistics
 
 import pytest
 
+from algorithms import CustomMatroid, CustomObjective
 from algorithms.static import solve
 from algorithms.static.job import Job
-from algorithms.static.pipelines import PIPELINES
+from algorithms.static.pipelines import PIPELINES, rank_base
 from algorithms.static.residual import Residual
 from benchmarks.solver_inputs import SPARSE_MATROIDS, make_problem, random_coverage
 from tests.static.cases import PAPERS, heaviest, taken, weight
@@ -98,6 +99,41 @@ def test_the_first_phase_shrinks_the_heaviest_base_with_few_picks(solver, matroi
     assert weight(residual, heaviest(residual)) <= 6 * overlap * greedy
     residual.fixed.size = 0
     assert taken(residual, picks) == picks
+
+
+@pytest.mark.parametrize("solver", [*PAPERS, "lazy_greedy"])
+@pytest.mark.parametrize("oracle", ["independent", "rank"])
+def test_the_guarantee_holds_for_a_users_own_functions(solver, oracle):
+    def rank(elements):
+        return len({element["group"] for element in elements})
+
+    def value(elements):
+        return sum(0.04 if item == "bait" else 1 for item in {item for element in elements for item in element["has"]})
+
+    functions = {"rank": rank, "independent": lambda elements: rank(elements) == len(elements)}
+    trap = [(0, ["shared", "bait"]), (0, ["own"]), (1, ["shared"])]
+    elements = [{"id": str(slot), "group": group, "has": has} for slot, (group, has) in enumerate(trap)]
+    problem = make_problem(
+        CustomObjective(value, ["has"]), CustomMatroid(["group"], **{oracle: functions[oracle]}), elements
+    )
+    assert (mean_ratio(solver, problem, 2, seeds=20) >= GUARANTEE) == (solver != "lazy_greedy")
+
+
+def test_a_users_rank_function_is_asked_logarithmically_often_for_each_decrement():
+    calls = []
+
+    def rank(elements):
+        calls.append(None)
+        return len({element["group"] for element in elements})
+
+    elements = [{"id": str(slot), "group": slot % 100, "weight": 1 + slot % 7} for slot in range(500)]
+    residual = Residual(make_problem({"type": "modular"}, CustomMatroid(["group"], rank=rank), elements), EPSILON, 0)
+    base = rank_base(residual)
+    calls.clear()
+    for _ in range(20):
+        base.decrement(base.uniform_sample(), residual.depth - 1)
+    assert len(calls) <= 20 * 3 * math.log2(500)
+    assert base.weight() == pytest.approx(weight(residual, heaviest(residual)))
 
 
 def test_the_printed_sample_counts_run():

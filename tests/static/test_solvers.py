@@ -88,6 +88,18 @@ def test_a_solver_stops_when_its_progress_callback_raises(solver):
     assert late[0] < 1
 
 
+def test_auto_finds_the_optimum_of_a_facility_location_that_greedy_misses():
+    rng = random.Random(1)
+    places = [(rng.random(), rng.random()) for _ in range(24)]
+    benefits = [[2 - math.dist(site, client) for client in places] for site in places]
+    elements = [{"serves": {str(client): benefit for client, benefit in enumerate(row)}} for row in benefits]
+    objective = {"type": "facility_location", "similarity": "given"}
+    problem = make_problem(objective, {"type": "cardinality", "k": 4}, elements)
+    best = max(sum(map(max, *rows)) for rows in itertools.combinations(benefits, 4))
+    assert solve(problem, "lazy_greedy").value < best - 0.01
+    assert solve(problem).value == pytest.approx(best)
+
+
 @pytest.mark.parametrize("solver", PAPERS)
 def test_a_matching_is_refused_with_the_solvers_that_fit(solver):
     with pytest.raises(UnsuitableSolver, match=r"these do: auto, lazy_greedy$"):
