@@ -12,9 +12,10 @@ from algorithms.static.job import SAMPLES, Job
 from algorithms.static.pipelines import CLOSED_FORMS, PIPELINES
 from algorithms.structures.arrays import IntList
 
-WORK = 2e8  # over epsilon: what any problem may spend on polishing, unless it is small
+WORK = 1e8  # over epsilon: what any problem may spend on polishing, unless it is small
 SWEEPS = 3000  # over epsilon: what a small one may
-GREEDY_RUNS = 2  # over epsilon: what a large one may
+GREEDY_RUNS = 0.5  # over epsilon: what a large one may
+CACHED = 20_000  # past about this many elements a unit of work takes longer, since each visit misses the cache
 
 
 def auto(job: Job) -> IntList:
@@ -26,7 +27,8 @@ def auto(job: Job) -> IntList:
     greedy_work = job.spent()
     if problem.served.size:
         best = max(problem.served, best, key=job.value)
-    budget = max(min(WORK, SWEEPS * job.sweep()), GREEDY_RUNS * greedy_work, 1.0) / job.epsilon
+    usual = min(WORK / (1.0 + problem.live.items.size / CACHED), SWEEPS * job.sweep())
+    budget = max(usual, GREEDY_RUNS * greedy_work, 1.0) / job.epsilon
     cost = 3 * greedy_work / job.epsilon * (1 if type(problem.objective) in CLOSED_FORMS else SAMPLES)
     if problem.constraint.matroid and (cost <= budget or not _is_guaranteed(job, best)):
         name = "subquadratic" if type(problem.constraint) is OracleMatroid else "lazy_sampling_plus"
