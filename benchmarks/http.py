@@ -64,7 +64,7 @@ async def rate(port: int, path: str, bodies: list[bytes], connections: int) -> f
         return len(bodies) / (time.perf_counter() - start)
 
 
-async def single(node: Node, live: int) -> None:
+async def single(node: Node, live: int, total: int) -> None:
     """Short rounds by turns, so that both servers meet the same noise. Checkpoints fall inside the rounds."""
     bare = Process(node.directory / "bare")
     bare.command = [sys.executable, "-m", "benchmarks.bare_route", str(bare.port)]
@@ -76,7 +76,7 @@ async def single(node: Node, live: int) -> None:
         for connections in (1, 32):
             rounds = []
             for _ in range(20):
-                bodies = batches(events, 1000, 1)
+                bodies = batches(events, total // 20, 1)
                 rounds.append([await rate(server.port, path, bodies, connections) for server in (node, bare)])
             ours, floor = (statistics.harmonic_mean(rates) for rates in zip(*rounds, strict=True))
             print(
@@ -150,10 +150,11 @@ def main() -> None:
     parser.add_argument("what", choices=["single", "bulk"])
     parser.add_argument("--live", type=int, help="live elements (single: 20,000; bulk: 1,000,000)")
     parser.add_argument("--batch", type=int, default=5000, help="events in a request of the bulk load")
+    parser.add_argument("--events", type=int, default=20_000, help="single events, for each number of connections")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as directory, Node(Path(directory)) as node:
         if options.what == "single":
-            uvloop.run(single(node, options.live or 20_000))
+            uvloop.run(single(node, options.live or 20_000, options.events))
         else:
             uvloop.run(bulk(node, options.live or 1_000_000, options.batch))
 

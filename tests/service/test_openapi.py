@@ -1,4 +1,7 @@
-"""Schemathesis, against a real node: no 500, and no reply that the OpenAPI document does not describe."""
+"""Schemathesis, against a real node: no 500, and no reply that the OpenAPI document does not describe.
+
+KEEPSET_FUZZ_EXAMPLES=100 makes a thorough run, which also tries the boundaries of every schema.
+"""
 
 import os
 import subprocess
@@ -34,8 +37,9 @@ def test_schemathesis_finds_nothing(start_server, tmp_path):
     create(node, config, "spare")
     news.send(insert("a", covers=[1], group="g", meta={"x": None}), insert("b", covers={"y": 0.5}, group="g"))
     (tmp_path / "schemathesis.toml").write_text(CONFIG.format(job=ok(news.post("/optimize?wait=true"))["id"]))
-    examples = os.environ.get("KEEPSET_FUZZ_EXAMPLES", "12")
-    options = ["--checks", CHECKS, "--max-examples", examples, "--seed", "0", "--phases", "examples,fuzzing"]
+    thorough = os.environ.get("KEEPSET_FUZZ_EXAMPLES")
+    examples, phases = (thorough, "examples,coverage,fuzzing") if thorough else ("12", "examples,fuzzing")
+    options = ["--checks", CHECKS, "--max-examples", examples, "--seed", "0", "--phases", phases]
     ended = subprocess.run(
         [sys.executable, "-m", "schemathesis.cli", "run", f"{node.url}/openapi.json", *options],
         cwd=tmp_path,
@@ -44,6 +48,7 @@ def test_schemathesis_finds_nothing(start_server, tmp_path):
         text=True,
         timeout=3000,
     )
+    print(ended.stdout[-600:])
     assert ended.returncode == 0, ended.stdout + ended.stderr
     assert node.metric('keepset_request_seconds_count{method="GET",route="/v1/instances/{name}/solution",status="200"')
     assert node.metric('keepset_errors_total{code="invalid_event"}')
