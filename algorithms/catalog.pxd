@@ -26,3 +26,4 @@ cdef class Catalog:
     cpdef dict describe(self, int slot, bint packed)
     cpdef list live_from(self, int slot, int limit)
     cdef dict _paced(self, int slot, bint packed)
+    cpdef void take_over(self, Catalog source, bint use_up)

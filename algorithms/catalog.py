@@ -121,12 +121,6 @@ class Catalog:
             }
             slots = self.live_from(slots[len(slots) - 1] + 1, CHUNK)
 
-    def drain(self) -> Iterator[dict[str, Any]]:
-        """`chunks`, using the catalog up, so that a checkpoint never holds two copies of the payloads."""
-        for chunk in self.chunks():
-            self.problem.objective.release(self.slots[chunk["elements"][0]["id"]])
-            yield chunk
-
     def _paced(self, slot: int, packed: bool) -> dict[str, Any]:
         """`describe`, letting other threads run without counting as work, since reads must leave no trace."""
         if slot % 32 == 0:
@@ -137,6 +131,25 @@ class Catalog:
         for element, serial, at in zip(chunk["elements"], chunk["serials"], chunk["times"], strict=True):
             self.next_serial = serial
             self.insert(self.reader.read(element), at)
+
+    def take_over(self, source: "Catalog", use_up: bool) -> None:
+        """Does what loading all of `source.chunks()` would, only faster.
+
+        `use_up` frees the source's payloads on the way, so that a checkpoint never holds two copies of them.
+        """
+        payload_of = self.problem.objective.carrier(source.problem.objective)
+        placement_of = self.problem.constraint.carrier(source.problem.constraint)
+        event = Event("")
+        for slot in range(source.times.size):
+            if use_up and slot % 2048 == 0:
+                source.problem.objective.release(slot)
+            if source.problem.live.has(slot):
+                event.id, event.weight = source.problem.ids[slot], source.weights.data[slot]
+                event.payload, event.placement = payload_of(slot), placement_of(slot)
+                event.meta = source.metas.get(slot) if source.metas else None
+                event.pinned = source.problem.pins.has(slot)
+                self.next_serial = int(source.serials.data[slot])
+                self.insert(event, source.times.data[slot])
 
     def footprint(self) -> int:
         parts = self.problem.objective.footprint() + self.problem.constraint.footprint()

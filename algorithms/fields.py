@@ -45,7 +45,10 @@ def read_name(value: Any, field: str) -> str:
 def read_names(value: Any, field: str) -> list[str]:
     if type(value) is not list:
         raise InvalidEvent(field, f"expected a list of strings, got {shown(value)}")
-    return [read_name(name, field) for name in value]
+    for name in value:
+        if type(name) is not str or not name.isascii():
+            return [read_name(each, field) for each in value]
+    return value
 
 
 def read_amount(value: Any, field: str, largest: float) -> float:

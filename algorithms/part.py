@@ -1,5 +1,6 @@
 """What objectives and constraints have in common: each owns some fields of an element, and stores them by slot."""
 
+from collections.abc import Callable
 from typing import Any
 
 from algorithms.meter import Meter
@@ -28,6 +29,19 @@ class Part:
 
         `packed` asks for the most compact form, for snapshots.
         """
+
+    def carrier(self, source: Any) -> Callable[[int], Any]:
+        """A function from a slot of `source`, a part with the same options, to a payload for this part's `store`.
+
+        Checkpoints use it. An override may be faster, but must store just what this one does.
+        """
+
+        def carry(slot: int) -> Any:
+            element: dict[str, Any] = {}
+            source.describe(slot, element, True)
+            return self.read(element)
+
+        return carry
 
     def footprint(self) -> int:
         """Roughly the bytes that the payloads take."""

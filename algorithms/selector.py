@@ -37,26 +37,24 @@ class Selector:
         self.window_size: float = min(window.get("size", float("inf")), 2**53)
         self.window_seconds: float = window.get("seconds", 0.0)
         self.served: set[str] = set()
-        empty = {"served": [], "next_serial": 1, "now": 0.0, "widths": [0, 0], "counts": {}}
-        self._rebuild(header or empty, chunks)
-        self._publish(Outcome())
-
-    def _rebuild(self, header: dict[str, Any], chunks: Iterable[dict[str, Any]]) -> None:
-        self.watched: State | None = None
-        self.keeper = cast(Keeper, None)  # frees the old one's memory before more is taken
-        catalog = Catalog(self.config)
+        catalog = Catalog(config)
         for chunk in chunks:
             catalog.load(chunk)
+        self._rebuild(header or {"served": [], "next_serial": 1, "now": 0.0, "widths": [0, 0]}, catalog)
+        self._publish(Outcome())
+
+    def _rebuild(self, header: dict[str, Any], catalog: Catalog) -> None:
+        self.watched: State | None = None
         catalog.next_serial = header["next_serial"]
         self.catalog = catalog
         self.header: dict[str, Any] | None = header
         self.now: float = header["now"]
         self.widths: tuple[int, int] = tuple(header["widths"])
-        self.earlier_counts: dict[str, int] = header["counts"]
+        self.earlier_counts: dict[str, int] = header.get("counts", {})
         self.until_checkpoint = max(len(catalog.slots), FEWEST_EVENTS_PER_CHECKPOINT)
         seed = self.config.get("seed", 0) + (catalog.next_serial << 32)
-        self.keeper = Keeper(catalog.problem, self.config, seed)
-        self.keeper.start(catalog.inserted, self._live_slots(header["served"]))
+        self.keeper: Keeper = Keeper(catalog.problem, self.config, seed)
+        self.keeper.start(catalog.inserted, self._live_slots(header["served"]), header.get("unsearched", 0))
 
     @staticmethod
     def restore(config: dict[str, Any], header: dict[str, Any], chunks: Iterable[dict[str, Any]]) -> "Selector":
@@ -134,9 +132,17 @@ class Selector:
             "next_serial": self.catalog.next_serial,
             "now": self.now,
             "widths": list(self.widths),
+            "unsearched": self.catalog.inserted.size,
             "counts": self._counts(),
         }
-        self._rebuild(header, self.catalog.drain())
+        self.keeper, self.watched = cast(Keeper, None), None  # frees their memory before more is taken
+        self.catalog = self._copy(True)
+        self._rebuild(header, self.catalog)
+
+    def _copy(self, use_up: bool) -> Catalog:
+        copy = Catalog(self.config)
+        copy.take_over(self.catalog, use_up)
+        return copy
 
     def _live_slots(self, ids: Iterable[str]) -> IntList:
         return int_list([self.catalog.slots[id] for id in dict.fromkeys(ids) if id in self.catalog.slots])
@@ -231,9 +237,7 @@ class Selector:
 
     def problem(self) -> Problem:
         """A copy of the live elements that shares nothing with the selector, for a solver."""
-        copy = Catalog(self.config)
-        for chunk in self.catalog.chunks():
-            copy.load(chunk)
+        copy = self._copy(False)
         copy.problem.served = int_list(sorted([copy.slots[id] for id in self.served]))
         return copy.problem
 

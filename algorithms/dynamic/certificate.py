@@ -64,8 +64,8 @@ class Certificate:
         return value / bound if bound > 0.0 else 1.0
 
     def urgency(self, value: float, bound: float) -> float:
-        """From 1 to 6: how many times the usual work a gap calls for, by how much it has widened since tuning."""
-        return 1.0 + min(5.0, 100.0 * max(0.0, self.reached - value / bound - 0.015)) if bound > 0.0 else 1.0
+        """From 1 to 16: how many times the usual work a gap calls for, by how much it has widened since tuning."""
+        return 1.0 + min(15.0, 150.0 * max(0.0, self.reached - value / bound - 0.015)) if bound > 0.0 else 1.0
 
     def maintain(self, solution: IntList, value: float, earned: float) -> bool:
         """Tunes, if that is called for and can be paid for. Returns whether it did."""

@@ -29,6 +29,7 @@ class Chains:
         self.nearby = IntList()
 
     def attempt(self, slot: int) -> bool:
+        journal, self.state.journal = self.state.journal, None
         self.ports.size = 0
         total = best = 0.0
         kept = swaps = 0
@@ -39,6 +40,7 @@ class Chains:
                 best, kept = total - swaps * self.incumbent.margin, self.moves.size
             slot = self._next(total - best) if swaps < MOST_SWAPS else -1
         self._undo()
+        self.state.journal = journal
         for index in range(kept):
             move = self.moves.data[index]
             if move >= 0:
@@ -80,6 +82,7 @@ class Chains:
         while self.ports.size:
             self.nearby.size = 0
             self.incumbent.outsiders.at_port(self.ports.pop(), EDGES_PER_VERTEX, self.nearby)
+            self.state.meter.spend(30 * self.nearby.size)
             best, best_worth, best_cost = -1, -libm.inf, 0.0
             for index in range(self.nearby.size):
                 slot = self.nearby.data[index]

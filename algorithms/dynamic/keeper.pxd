@@ -1,5 +1,6 @@
 cimport cython
 
+from algorithms cimport libm
 from algorithms.dynamic.certificate cimport Certificate
 from algorithms.dynamic.search cimport Search, allowance
 from algorithms.dynamic.structure cimport Structure
@@ -23,15 +24,14 @@ cdef class Keeper:
     cdef long long earlier_rebuilds
     cdef public double value, bound
 
-    cpdef void start(self, IntList slots, IntList served)
+    cpdef void start(self, IntList slots, IntList served, int unsearched)
     @cython.locals(lost=int)
     cpdef void settle(self, IntList inserted, IntList deleted)
     cpdef bint adopt(self, IntList slots) except -1
     cdef bint _pins_changed(self, IntList inserted, IntList deleted) noexcept
     cdef void _new_structure(self)
     cdef State _structure_solution(self)
-    @cython.locals(earned=double)
-    cdef void _finish(self, int events, int lost)
+    cdef void _finish(self, double for_search, double for_tuning)
 
 
 @cython.locals(kept=int)

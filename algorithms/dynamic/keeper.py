@@ -6,6 +6,7 @@ structure's own is served, and there is no search.
 
 from typing import Any
 
+from algorithms import libm
 from algorithms.dynamic.certificate import Certificate
 from algorithms.dynamic.choose import choose_structure
 from algorithms.dynamic.search import Search, allowance
@@ -31,18 +32,22 @@ class Keeper:
         self.earlier_rebuilds = 0
         self.value = self.bound = 0.0
 
-    def start(self, slots: IntList, served: IntList) -> None:
-        """Takes on all the problem's slots, searching on from those that were served."""
+    def start(self, slots: IntList, served: IntList, unsearched: int) -> None:
+        """Takes on all the problem's slots, searching on from those that were served.
+
+        The last `unsearched` slots came after that solution was found.
+        """
         self._new_structure()
         self.certificate.load(served)
         if self.search is not None:
-            self.search.start(slots, served)
-        self._finish(slots.size, 0)
+            self.search.start(slots, served, unsearched)
+            self.search.suggest(self.certificate)
+        self._finish(unsearched + 0.25 * slots.size, slots.size)
         slots.size = 0
 
     def settle(self, inserted: IntList, deleted: IntList) -> None:
         """Catches up with what has happened to the problem, and empties both lists."""
-        events, lost = inserted.size + deleted.size, 0
+        events, lost, size = inserted.size + deleted.size, 0, self.solution.members.items.size
         _drop_fleeting(self.problem, inserted, deleted)
         for index in range(deleted.size):
             lost += self.solution.members.has(deleted.data[index])
@@ -57,7 +62,10 @@ class Keeper:
         self.certificate.update(inserted, deleted)
         if self.search is not None:
             self.search.update(inserted, deleted, self.certificate.basis.entered)
-        self._finish(events, lost)
+        # A deletion hits a member about once in live / size times, so its repair may cost that many events' worth.
+        # One sweep repairs the loss of several.
+        repairs = libm.sqrt(lost) * min(self.problem.live.items.size / (size + 1.0), 500.0)
+        self._finish(events + repairs, events + 0.1 * repairs)
         inserted.size = deleted.size = 0
 
     def adopt(self, slots: IntList) -> bool:
@@ -99,20 +107,21 @@ class Keeper:
         self.mirror.become(self.structure.solution.members)
         return self.mirror
 
-    def _finish(self, events: int, lost: int) -> None:
-        """Spends the work that so many events have earned, `lost` of which deleted a member, and sets the answer."""
+    def _finish(self, for_search: float, for_tuning: float) -> None:
+        """Spends so many events' worth of work on each, and sets the answer."""
         floor, search, certificate = self._structure_solution(), self.search, self.certificate
         self.solution = floor if search is None else search.incumbent.state
-        size, urgency = self.solution.members.items.size, certificate.urgency(self.value, self.bound)
-        # A deletion hits a member about once in live / size times, so repairs may cost that many events' worth.
-        earned = (events + lost * min(self.problem.live.items.size / (size + 1.0), 500.0)) * allowance(self.problem)
-        earned = min(earned * urgency, MOST_EARNED)
+        rate = allowance(self.problem)
         if search is not None:
-            search.improve(earned, certificate.bound())
+            search.proven = min(certificate.reached, self.value / self.bound + 0.015) if self.bound > 0.0 else 0.0
+            urgency = libm.sqrt(certificate.urgency(self.value, self.bound))  # most of a gap is stale prices
+            search.improve(min(for_search * rate * urgency, MOST_EARNED), certificate.bound())
             if floor.value() > self.solution.value() * (1.0 + 1e-12):
                 search.become(floor.members)
                 search.improve(0.0, certificate.bound())
-        tuned = certificate.maintain(self.solution.members.items, self.solution.value(), earned)
+        value = self.solution.value()
+        earned = min(for_tuning * rate * certificate.urgency(value, certificate.bound()), MOST_EARNED)
+        tuned = certificate.maintain(self.solution.members.items, value, earned)
         if tuned and search is not None:
             search.follow(certificate)
         certificate.basis.entered.size = 0

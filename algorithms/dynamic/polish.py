@@ -21,7 +21,7 @@ def polish(problem: Problem, start: IntList, work: float, seed: int) -> IntList:
     slots.extend(problem.pins.items)
     slots.extend(candidates)
     certificate.load(start)
-    search.start(slots, start)
+    search.start(slots, start, 0)
     search.descend(deadline)
     best_value, tuned_until, fruitless = _keep(state.members, best, state.value()), 0.0, 0
     while meter.work < deadline and candidates.size and fruitless < 40 * candidates.size:

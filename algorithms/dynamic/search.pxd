@@ -26,19 +26,20 @@ cdef class Search:
     cdef int block, turn
     cdef Walk sweep, scan
     cdef public double swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value, steadiness
-    cdef double settled_margin
+    cdef public double settled_margin, proven, bound
     cdef IntList waiting, slots, nearby, fitting
     cdef MaxQueue queue
 
-    cpdef void start(self, IntList slots, IntList solution)
+    cpdef void start(self, IntList slots, IntList solution, int unsearched)
     @cython.locals(moved=bint)
     cpdef void update(self, IntList inserted, IntList deleted, IntList suggested)
     cpdef void improve(self, double earned, double bound)
     cpdef void descend(self, double deadline)
     cpdef void kick(self, int slot)
-    cdef void _work(self, double bound)
+    cdef void _work(self)
+    cpdef void suggest(self, Certificate certificate)
     @cython.locals(to_spare=double)
-    cdef double _margin(self, double bound) except? -1
+    cdef double _margin(self) except? -1
     cpdef void follow(self, Certificate certificate)
     cpdef bint adopt(self, IntList slots) except -1
     cpdef void become(self, SlotSet wanted)

@@ -3,7 +3,7 @@
 Every newcomer is offered its best swap, and room left by a deleted member is refilled greedily. After any change a
 *sweep* offers the outsiders again, in falling order of f({e}), until a whole pass changes nothing. The sweep stops
 where the credit runs out and goes on at the next write. The prices suggest candidates, and while they cannot show the
-solution to be within 1% of the optimum, greedy is run from scratch now and then in case it does better.
+solution to be close to the optimum, greedy is run from scratch now and then in case it does better.
 """
 
 from algorithms import libm
@@ -39,18 +39,25 @@ class Search:
         self.slots = IntList()  # this and the next two are scratch
         self.nearby = IntList()
         self.fitting = IntList()
-        self.queue = MaxQueue()
+        self.queue = MaxQueue()  # of complemented slots: among equals the newest comes first, and tends to last longest
         self.credit = SAVED_EVENTS * allowance(problem)
         self.greedy_credit = 0.0
         self.greedy_cost = 0.0
         self.deadline = 0.0  # the meter's reading at which optional work stops
         self.last_value = 0.0
+        self.bound = libm.inf  # on the optimum: there is no point in searching beyond it
         self.steadiness = steadiness
         self.settled_margin = 0.0
+        self.proven = 0.0  # the certified ratio, as fresh prices would probably show it
 
-    def start(self, slots: IntList, solution: IntList) -> None:
+    def start(self, slots: IntList, solution: IntList, unsearched: int) -> None:
+        """Takes on the slots. Only the last `unsearched` are offered at once: the sweep comes to the others."""
         self.greedy_cost = 3.0 * slots.size * self.objective.cost()  # a guess, until it has been run
         self.update(slots, IntList(), IntList())
+        self.waiting.size = 0
+        for index in range(max(0, slots.size - unsearched), slots.size):
+            self.waiting.push(slots.data[index])
+        self.incumbent.anywhere = True
         for index in range(solution.size):
             slot = solution.data[index]
             if not self.incumbent.state.members.has(slot) and self.incumbent.independent.fits(slot):
@@ -87,14 +94,15 @@ class Search:
         self.credit = earned + min(self.credit, SAVED_EVENTS * allowance(self.problem))
         self.greedy_credit = min(self.greedy_credit + 0.25 * earned, 2.0 * self.greedy_cost + 1e6)
         self.deadline = self.meter.work + self.credit
-        self._work(bound)
+        self.bound = bound
+        self._work()
         self.credit = max(self.deadline - self.meter.work, -SAVED_EVENTS * allowance(self.problem))
         self.last_value = incumbent.state.value()
 
     def descend(self, deadline: float) -> None:
         """Searches until no move gains, or the meter reads `deadline`."""
         self.deadline = deadline
-        self._work(libm.inf)
+        self._work()
 
     def kick(self, slot: int) -> None:
         """Makes the slot's best swap even at a loss."""
@@ -102,29 +110,34 @@ class Search:
             self.incumbent.swap(slot)
             self.incumbent.prune()
 
-    def _work(self, bound: float) -> None:
+    def _work(self) -> None:
         incumbent = self.incumbent
         self._refill(self.waiting)
-        incumbent.margin = self._margin(bound)
+        incumbent.margin = self._margin()
         self._offer(self.waiting)
         self.waiting.size = 0
         if incumbent.margin < 0.5 * self.settled_margin:
             self.settled_at = self.swept_at = self.settled_margin = 0.0
         while incumbent.changes != self.settled_at and self.meter.work < self.deadline:
-            if incumbent.state.value() + incumbent.margin >= bound:
+            if incumbent.state.value() + incumbent.margin >= self.bound:
                 break
             self._sweep_on()
 
-    def _margin(self, bound: float) -> float:
-        """A little of a member's worth, or more for as long as the bound shows the solution to be within 1%."""
+    def _margin(self) -> float:
+        """A little of a member's worth, or more for as long as the bound shows the solution to be within about 1%."""
         value, size = self.incumbent.state.value(), self.incumbent.state.members.items.size + 1.0
-        to_spare = min(value - 0.99 * bound, 0.3 * value / size) if size > 10.0 else 0.0
-        return self.steadiness * max(value * min(0.02 / size, 0.0005), to_spare)
+        to_spare = value * min(self.proven - 0.988, 0.6 / size) if size > 10.0 else 0.0
+        return self.steadiness * max(value * min(0.04 / size, 0.0007), to_spare)
+
+    def suggest(self, certificate: Certificate) -> None:
+        """Has the heaviest set under the prices offered next."""
+        certificate.basis.members(self.waiting)
 
     def follow(self, certificate: Certificate) -> None:
         """Learns from freshly tuned prices."""
         value = self.incumbent.state.value()
-        if certificate.ratio(value) < 0.99 and self.greedy_credit >= self.greedy_cost:
+        self.proven = certificate.ratio(value)
+        if self.proven < 0.985 and self.greedy_credit >= self.greedy_cost:
             began = self.meter.work
             state = self.problem.pinned_state(self.objective)
             lazy_greedy(state, self.problem.pinned_filler(), self.problem.candidates())
@@ -132,7 +145,7 @@ class Search:
             self.greedy_credit -= self.greedy_cost
             if state.value() > 1.005 * value:
                 self.become(state.members)
-        certificate.basis.members(self.waiting)
+        self.suggest(certificate)
         self.improve(0.0, certificate.bound())
 
     def adopt(self, slots: IntList) -> bool:
@@ -217,6 +230,7 @@ class Search:
             self.scan.restart()
         while incumbent.state.members.items.size < incumbent.independent.k:
             best = queue.keys[0] if queue.size else 0.0
+            anywhere = anywhere and (incumbent.state.value() + best) * (1.0 + 1e-9) < self.bound
             if anywhere and self.scan.read(best, self.block, nearby):
                 self._queue_up(nearby)
                 anywhere = self.meter.work < self.deadline
@@ -237,16 +251,16 @@ class Search:
                 self.objective.prefetch(fitting, index, min(index + block, fitting.size))
             gain = self.incumbent.state.gain(fitting.data[index])
             if gain > 0.0:
-                self.queue.push(gain, fitting.data[index])
+                self.queue.push(gain, ~fitting.data[index])
 
     def _take_best(self) -> None:
         incumbent, queue = self.incumbent, self.queue
-        slot = queue.pop()
+        slot = ~queue.pop()
         self.meter.spend(60)
         if self._is_outsider(slot) and incumbent.independent.fits(slot):
             gain = incumbent.state.gain(slot)
             if queue.size and 0.0 < gain < queue.keys[0]:
-                queue.push(gain, slot)
+                queue.push(gain, ~slot)
             elif incumbent.is_real(slot, gain):
                 incumbent.enter(slot)
                 incumbent.prune()

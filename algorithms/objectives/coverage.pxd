@@ -1,7 +1,10 @@
+cimport cython
+
 from algorithms cimport libm
 from algorithms.fields cimport read_amounts, read_names, required
 from algorithms.objectives.base cimport Objective, Prices, State
 from algorithms.structures.incidence cimport Incidence
+from algorithms.structures.row_copier cimport RowCopier
 from algorithms.structures.sparse_rows cimport SparseRows
 
 
@@ -9,6 +12,7 @@ cdef class Coverage(Objective):
     cdef public SparseRows rows
 
     cpdef read(self, dict element)
+    @cython.locals(copier=RowCopier)
     cpdef void store(self, payload)
     cpdef void describe(self, int slot, dict element, bint packed)
     cpdef double cost(self) except? -1

@@ -3,6 +3,7 @@
 Every operation costs O(the element's items).
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from algorithms import libm
@@ -12,6 +13,7 @@ from algorithms.objectives.coverage_prices import CoveragePrices
 from algorithms.structures.arrays import floats, grown, ints
 from algorithms.structures.incidence import Incidence
 from algorithms.structures.names import Names
+from algorithms.structures.row_copier import RowCopier
 from algorithms.structures.sparse_rows import SparseRows
 
 
@@ -27,12 +29,20 @@ class Coverage(Objective):
         return read_amounts(covers, "covers", 1.0) if type(covers) is dict else read_names(covers, "covers")
 
     def store(self, payload: Any) -> None:
-        if type(payload) is dict:
-            self.rows.append_map(payload)
-            self.whole = False
-        else:
+        slot = self.rows.shifts.size
+        if type(payload) is list:
             self.rows.append_list(payload)
-        self.meter.spend(50 * len(payload))
+        elif type(payload) is dict:
+            self.rows.append_map(payload)
+        else:
+            copier = payload[0]
+            copier.copy(payload[1])
+        self.whole = self.whole and self.rows.shifts.data[slot] < 0
+        self.meter.spend(50 * self.rows.length(slot))
+
+    def carrier(self, source: Any) -> Callable[[int], Any]:
+        copier = RowCopier(source.rows, self.rows)
+        return lambda slot: (copier, slot)
 
     def describe(self, slot: int, element: dict[str, Any], packed: bool) -> None:
         element["covers"] = self.rows.row(slot)

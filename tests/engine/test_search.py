@@ -1,0 +1,102 @@
+"""How good, and how steady, the answers of `auto` are."""
+
+import random
+
+import pytest
+
+from algorithms import Selector
+from algorithms.dynamic.polish import polish
+from algorithms.static.greedy import lazy_greedy
+from tests.engine.constraint_cases import CONSTRAINTS
+from tests.engine.model import Model, write
+
+
+def greedy(selector):
+    """The value and the ids that re-solving gives."""
+    problem = selector.problem()
+    state = problem.pinned_state(problem.objective)
+    lazy_greedy(state, problem.pinned_filler(), problem.candidates())
+    return state.value(), {problem.ids[slot] for slot in state.members.items.tolist()}
+
+
+def coverage(k, **options):
+    return Selector({"objective": {"type": "coverage"}, "constraint": {"type": "cardinality", "k": k}, **options})
+
+
+def sets(rng, id):
+    return {"id": id, "covers": rng.sample(range(600), rng.randint(5, 25))}
+
+
+@pytest.mark.parametrize("constraint", [name for name in CONSTRAINTS if CONSTRAINTS[name].config["type"] != "matching"])
+def test_a_sum_of_weights_under_a_matroid_is_served_exactly(constraint):
+    model = Model("modular", constraint)
+    selector = Selector(model.config)
+    for step in range(150):
+        write(selector, [model.event(ids=60, pin_chance=0.02) for _ in range(1 + step % 3)])
+        if step % 50 == 49:
+            selector.checkpoint()
+        assert selector.value == selector.upper_bound == greedy(selector)[0]
+
+
+@pytest.mark.parametrize("batch", [1, 100])
+def test_a_window_matches_greedy_with_far_fewer_changes(batch):
+    rng, selector = random.Random(0), coverage(20, window={"size": 500})
+    write(selector, [sets(rng, id) for id in range(500)])
+    qualities, certified, ours, theirs, before = [], [], 0, 0, greedy(selector)[1]
+    for first in range(500, 1500, batch):
+        ours += len(write(selector, [sets(rng, id) for id in range(first, first + batch)]).added)
+        if first % 10 == 0:
+            value, ids = greedy(selector)
+            theirs, before = theirs + len(ids - before), ids
+            qualities.append(selector.value / value)
+            certified.append(selector.value / selector.upper_bound)
+    assert sum(qualities) / len(qualities) >= 0.99
+    assert min(qualities) >= 0.95
+    assert sum(certified) / len(certified) >= 0.85
+    assert ours < theirs
+
+
+def test_quality_holds_for_a_user_who_deletes_what_is_served():
+    rng, selector = random.Random(1), coverage(15)
+    write(selector, [sets(rng, id) for id in range(1000)])
+    for step in range(400):
+        write(selector, [{"op": "delete", "id": selector.ids()[0]}])
+        assert selector.size == 15
+        assert step % 20 or selector.value >= 0.97 * greedy(selector)[0]
+
+
+def test_an_equal_newcomer_changes_nothing_and_a_member_made_useless_leaves():
+    selector = coverage(3)
+    write(selector, [{"id": "a", "covers": [1, 2]}, {"id": "b", "covers": [3]}])
+    twin = write(selector, [{"id": "twin", "covers": [1, 2]}])
+    assert (twin.added, twin.removed) == ([], [])
+    wider = write(selector, [{"id": "wider", "covers": [1, 2, 4]}])
+    assert (wider.added, wider.removed) == (["wider"], ["a"])
+
+
+def test_a_matching_takes_an_augmenting_path_that_no_single_swap_finds():
+    selector = Selector({"objective": {"type": "modular"}, "constraint": {"type": "matching"}})
+    for id, edge, weight in [("middle", "bc", 3), ("left", "ab", 2), ("right", "cd", 2)]:
+        write(selector, [{"id": id, "edge": list(edge), "weight": weight}])
+    assert selector.ids() == ["left", "right"]
+
+
+def trap():
+    """Greedy takes `bait`, and no single swap then gains."""
+    selector = coverage(2)
+    write(selector, [{"id": "bait", "covers": [1, 2, 5, 6, 9]}, {"id": "spare", "covers": [3, 7]}])
+    write(selector, [{"id": "top", "covers": [1, 2, 3, 4]}, {"id": "bottom", "covers": [5, 6, 7, 8]}])
+    assert selector.value == 7
+    return selector
+
+
+def test_polish_leaves_a_local_optimum():
+    problem = trap().problem()
+    assert sorted(problem.ids[slot] for slot in polish(problem, problem.served, 1e6, 0).tolist()) == ["bottom", "top"]
+
+
+def test_adopting_takes_only_what_is_better_after_repair():
+    selector = trap()
+    assert not selector.adopt(["top", "gone", "spare"]).adopted
+    outcome = selector.adopt(["top", "gone"])
+    assert (outcome.adopted, selector.ids(), selector.value) == (True, ["bottom", "top"], 8)
