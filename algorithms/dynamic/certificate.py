@@ -7,6 +7,7 @@ certified ratio has slipped from what the last tuning reached, or was still risi
 
 from algorithms import libm
 from algorithms.dynamic.tuner import TIGHT, Tuner
+from algorithms.objectives.base import Prices
 from algorithms.problem import Problem
 from algorithms.structures.arrays import IntList
 from algorithms.structures.total import Total
@@ -69,6 +70,8 @@ class Certificate:
 
     def maintain(self, solution: IntList, value: float, earned: float) -> bool:
         """Tunes, if that is called for and can be paid for. Returns whether it did."""
+        if type(self.prices) is Prices:  # a plain sum of weights has no multipliers
+            return False
         self.credit = earned + min(self.credit, max(SAVED_WORK, 4.0 * self.cost))
         self._renew(solution, value, earned)
         ratio = self.ratio(value)

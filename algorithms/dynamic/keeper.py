@@ -65,7 +65,9 @@ class Keeper:
         # A deletion hits a member about once in live / size times, so its repair may cost that many events' worth.
         # One sweep repairs the loss of several.
         repairs = libm.sqrt(lost) * min(self.problem.live.items.size / (size + 1.0), 500.0)
-        self._finish(events + repairs, events + 0.1 * repairs)
+        # A small instance changes faster for its size, and each write has costs beside which this is little.
+        earned = events + min(6000.0 / (self.problem.live.items.size + 1.0), 20.0)
+        self._finish(earned + repairs, earned + 0.1 * repairs)
         inserted.size = deleted.size = 0
 
     def adopt(self, slots: IntList) -> bool:
