@@ -18,6 +18,9 @@ from algorithms.structures.max_queue import MaxQueue
 from algorithms.structures.slot_set import SlotSet
 
 PER_PORT = 48
+# A refill asks for gains again one by one, which is slow for a dense objective once its cache is outgrown. So it
+# chooses among only this many blocks, and leaves the other elements to be offered.
+DENSE_BLOCKS = 7
 SAVED_EVENTS = 2000.0  # the most credit that is saved, in events' worth
 
 
@@ -233,7 +236,9 @@ class Search:
             anywhere = anywhere and (incumbent.state.value() + best) * (1.0 + 1e-9) < self.bound
             if anywhere and self.scan.read(best, self.block, nearby):
                 self._queue_up(nearby)
-                anywhere = self.meter.work < self.deadline
+                room = incumbent.independent.k - incumbent.state.members.items.size
+                crowded = room > 4 and self.objective.block > 1 and queue.size >= DENSE_BLOCKS * self.block
+                anywhere = self.meter.work < self.deadline and not crowded
             elif queue.size:
                 self._take_best()
             else:
@@ -246,6 +251,8 @@ class Search:
             self.meter.spend(15)
             if self._is_outsider(slots.data[index]) and self.incumbent.independent.fits(slots.data[index]):
                 fitting.push(slots.data[index])
+        if block > 1:
+            fitting.size = min(fitting.size, DENSE_BLOCKS * block)
         for index in range(fitting.size):
             if block > 1 and index % block == 0:
                 self.objective.prefetch(fitting, index, min(index + block, fitting.size))
