@@ -24,10 +24,12 @@ cdef class Selector:
     cdef set served
     cdef State watched
     cdef long long until_checkpoint
+    cdef bint writing
 
     cpdef Draft draft(self)
     @cython.locals(event=Event, due=bint, was_live=bint)
     cpdef Outcome apply(self, Batch batch)
+    cdef Outcome _begin(self)
     cdef void _expire(self, Outcome outcome)
     @cython.locals(slot=int)
     cdef Outcome _publish(self, Outcome outcome)

@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """One instance of the engine: takes batches of events, and always has a solution and a bound ready.
 
 It is a deterministic function of its config and the calls that change it. It is not thread-safe.
@@ -37,6 +38,7 @@ class Selector:
         self.window_size: float = min(window.get("size", float("inf")), 2**53)
         self.window_seconds: float = window.get("seconds", 0.0)
         self.served: set[str] = set()
+        self.writing = False
         catalog = Catalog(config)
         for chunk in chunks:
             catalog.load(chunk)
@@ -67,7 +69,7 @@ class Selector:
 
     def apply(self, batch: Batch) -> Outcome:
         """Batches must come in the order in which they were checked."""
-        outcome, due = Outcome(), False
+        outcome, due = self._begin(), False
         if batch.widths != self.widths and batch.inserts:
             if self.catalog.times.size and self.widths != (0, 0):  # all were deleted, and a new length begins
                 self._checkpoint()
@@ -97,13 +99,13 @@ class Selector:
 
     def adopt(self, ids: Iterable[str]) -> Outcome:
         """Serves these ids, repaired for what has changed since they were chosen, if they are then better."""
-        outcome = Outcome()
+        outcome = self._begin()
         self.header = None
         outcome.adopted = self.keeper.adopt(self._live_slots(ids))
         return self._publish(outcome)
 
     def checkpoint(self) -> Outcome:
-        outcome = Outcome()
+        outcome = self._begin()
         outcome.checkpointed = True
         self._checkpoint()
         return self._publish(outcome)
@@ -113,6 +115,13 @@ class Selector:
         if self.header is None:
             raise RuntimeError("a snapshot can be taken only right after a checkpoint")
         return self.header, self.catalog.chunks()
+
+    def _begin(self) -> Outcome:
+        """Ctrl-C or a lack of memory can cut a write off. Compiled code checks no indices, so it must not go on."""
+        if self.writing:
+            raise RuntimeError("an earlier write was cut off midway, so this instance can take no more")
+        self.writing = True
+        return Outcome()
 
     def _expire(self, outcome: Outcome) -> None:
         problem = self.catalog.problem
@@ -172,6 +181,7 @@ class Selector:
         journal.size = 0
         outcome.added.sort()
         outcome.removed.sort()
+        self.writing = False
         return outcome
 
     @property

@@ -135,3 +135,16 @@ def test_members_and_explanations():
         assert explanation == {"selected": selected, "gain": gain, "blocked_by": blocked_by}
     with pytest.raises(UnknownElement):
         selector.explain("nobody")
+
+
+def test_a_write_that_was_cut_off_stops_all_later_ones():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    selector = make()
+    batch = selector.draft().check([element(str(id)) for id in range(2000)], 0.0)
+    selector.catalog.problem.meter.on_pause = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        selector.apply(batch)
+    with pytest.raises(RuntimeError, match="cut off midway"):
+        write(selector, [element("a")])
