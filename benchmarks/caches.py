@@ -13,14 +13,13 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
 from algorithms.constraints.matching import Matching
 from algorithms.dynamic.choose import choose_structure
 from algorithms.objectives.feature_based import FeatureBased
 from algorithms.problem import Problem
 from algorithms.static.greedy import lazy_greedy
 from algorithms.structures.draws import Draws
+from benchmarks.workloads import edges
 
 MOST_GROWTH = 2.0
 SETTINGS: dict[str, list[float]] = {  # tried one at a time
@@ -39,11 +38,9 @@ class Measure:
 
 
 class Window:
-    """Edges between vertices of skewed degree, ten to a vertex and twenty to a feature, with log-normal amounts."""
-
     def __init__(self, live: int, config: dict[str, Any], capacity: int) -> None:
         self.live = live
-        self.random = np.random.default_rng(live)
+        self.edges = edges(live)
         self.problem = Problem(FeatureBased(), Matching(default_capacity=capacity))
         self.structure = choose_structure(self.problem, self.problem.objective, config, Draws(0))
         for _ in range(live):
@@ -51,11 +48,8 @@ class Window:
         self.structure.settle()
 
     def _insert(self) -> None:
-        first, second, feature = self.random.random(3)
-        ends = [str(int(end * end * self.live / 5)) for end in (first, second)]
-        features = {int(feature * self.live / 20): self.random.lognormal(0.0, 1.5)}
-        payload = self.problem.objective.read({"features": features})
-        self.structure.insert(self.problem.insert("", 1.0, payload, ends, False))
+        edge = next(self.edges)
+        self.structure.insert(self.problem.insert("", 1.0, self.problem.objective.read(edge), edge["edge"], False))
 
     def _slide(self) -> None:
         self._insert()

@@ -12,7 +12,7 @@ import tempfile
 import time
 from collections.abc import Awaitable, Iterator
 from contextlib import AsyncExitStack
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 
 import msgspec
@@ -21,18 +21,10 @@ import uvloop
 
 from benchmarks.processes import ROOT, Node, Process
 from benchmarks.wire import Wire, connect
+from benchmarks.workloads import covering_sets
 
 CONFIG = {"objective": {"type": "coverage"}, "constraint": {"type": "cardinality", "k": 100}}
-ITEMS_EACH = 20
 PROBE_PAUSE = 0.005
-
-
-def elements(items: int) -> Iterator[dict[str, object]]:
-    """Inserts with ids 0, 1, ..., each covering items whose popularity falls off as a power."""
-    rng, ids = np.random.default_rng(0), count()
-    while True:
-        for covers in (rng.random((1000, ITEMS_EACH)) ** 2 * items).astype(int).tolist():
-            yield {"op": "insert", "id": str(next(ids)), "covers": covers}
 
 
 def batches(events: Iterator[dict[str, object]], total: int, size: int) -> list[bytes]:
@@ -69,7 +61,7 @@ async def single(node: Node, live: int, total: int) -> None:
     bare = Process(node.directory / "bare")
     bare.command = [sys.executable, "-m", "benchmarks.bare_route", str(bare.port)]
     bare.environment["PYTHONPATH"] = str(ROOT)
-    path, inserts = create(node, "single"), elements(live)
+    path, inserts = create(node, "single"), covering_sets(live)
     await rate(node.port, path, batches(inserts, live, 1000), 1)
     events = sliding(inserts)
     with bare:
@@ -115,7 +107,8 @@ def report(phase: str, times: list[list[float]], idle: list[list[float]]) -> Non
     print(f"  longest write to the instance itself: {max(times[2]):.2f} s")
 
 
-def restart(node: Node, path: str, what: str, load_seconds: float) -> None:
+def restart_seconds(node: Node, path: str) -> float:
+    """From a kill to the first solution, which must be the one before it."""
     before = node.http.get(path + "/solution").json()
     node.kill()
     start = time.perf_counter()
@@ -123,11 +116,16 @@ def restart(node: Node, path: str, what: str, load_seconds: float) -> None:
     seconds = time.perf_counter() - start
     if after != before:
         raise RuntimeError(f"the restart changed {[name for name in before if before[name] != after[name]]}")
+    return seconds
+
+
+def restart(node: Node, path: str, what: str, load_seconds: float) -> None:
+    seconds = restart_seconds(node, path)
     print(f"restart {what}: {seconds:.1f} s, {seconds / load_seconds:.2f}x the time to load")
 
 
 async def bulk(node: Node, live: int, batch: int) -> None:
-    bodies = batches(elements(live), live, batch)
+    bodies = batches(covering_sets(live), live, batch)
     path, other = create(node, "quiet"), create(node, "other")
     load_seconds = len(bodies) / await rate(node.port, path, bodies, 1)
     print(f"load of {live:,} elements: {load_seconds:.1f} s")

@@ -45,6 +45,11 @@ def eventually(condition: Callable[[], T], seconds: float = 60) -> T:
         time.sleep(0.02)
 
 
+def resident_bytes(pid: int, measure: str = "VmRSS") -> int:
+    """With `VmHWM`, their peak. Linux only."""
+    return int(Path(f"/proc/{pid}/status").read_text().split(f"{measure}:")[1].split()[0]) * 1024
+
+
 class Process:
     """Can be killed and started again, on the same port and files. As a context manager it starts and stops."""
 
@@ -106,8 +111,7 @@ class Process:
             self.process.wait()
 
     def memory(self, measure: str = "VmRSS") -> int:
-        """Resident bytes, or with `VmHWM` their peak. Linux only."""
-        return int(Path(f"/proc/{self.pid}/status").read_text().split(f"{measure}:")[1].split()[0]) * 1024
+        return resident_bytes(self.pid, measure)
 
 
 class Node(Process):
