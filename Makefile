@@ -3,6 +3,7 @@
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 ENGINE := $(shell find algorithms -name '*.py' -o -name '*.pxd')
+BENCH_EXTRA := import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['bench'])
 
 .PHONY: run demo test check bench build clean
 .NOTPARALLEL:
@@ -20,6 +21,12 @@ check: .venv/extra-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+# If the extra fails to install whole, its packages are tried one by one, and the benchmark skips those it lacks.
+bench: build
+	@$(MAKE) --no-print-directory .venv/extra-bench || for package in $$($(BIN)/python -c "$(BENCH_EXTRA)"); do \
+		$(INSTALL) "$$package" || echo "Going on without $$package"; done
+	$(BIN)/python -m benchmarks $(ARGS)
 
 build: .venv/compiled
 

@@ -1,1 +1,1 @@
-"""Measurements of speed, memory and quality. Run one with `python -m benchmarks.<name>`."""
+"""Measurements of speed, memory and quality. `python -m benchmarks` runs the main ones."""
