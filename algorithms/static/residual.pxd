@@ -12,6 +12,7 @@ from algorithms.structures.draws cimport Draws
 @cython.final
 cdef class Residual:
     cdef public Problem problem
+    cdef object shallow
     cdef public Meter meter
     cdef public Draws draws
     cdef public State state

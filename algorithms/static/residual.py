@@ -8,6 +8,7 @@ epsilon/8 of the optimum.
 from algorithms import libm
 from algorithms.constraints.base import Filler
 from algorithms.problem import Problem
+from algorithms.static.shallow_filler import ShallowFiller, shallow_laminar
 from algorithms.structures.arrays import FloatList, IntList, floats, ints
 from algorithms.structures.draws import Draws
 
@@ -19,6 +20,7 @@ class Residual:
         self.problem = problem
         self.meter = problem.meter
         self.epsilon = epsilon
+        self.shallow = shallow_laminar(problem.constraint)
         self.draws = Draws(seed)
         self.fixed = IntList()
         self.fixed.extend(problem.pins.items)
@@ -44,7 +46,7 @@ class Residual:
 
     def filler(self, capped: bool) -> Filler:
         """A new one that holds the fixed elements. Unless `capped` it ignores `k`, if that is kept apart."""
-        filler = self.problem.constraint.filler()
+        filler = self.problem.constraint.filler() if self.shallow is None else ShallowFiller(self.shallow)
         if not capped:
             filler.k = len(self.levels)
         for index in range(self.fixed.size):
