@@ -6,6 +6,7 @@ from algorithms.dynamic.outsiders cimport Outsiders
 from algorithms.objectives.base cimport Objective, State
 from algorithms.problem cimport Problem
 from algorithms.structures.arrays cimport IntList
+from algorithms.structures.slot_set cimport SlotSet
 
 
 @cython.final
@@ -19,6 +20,7 @@ cdef class Incumbent:
     cdef double[::1] losses, exact_at
     cdef public double changes, margin, gain, cost
     cdef public IntList openings, suspects
+    cdef public SlotSet unseen
     cdef public bint anywhere
     cdef public int evicted, also_evicted
 

@@ -9,6 +9,7 @@ from algorithms import libm
 from algorithms.dynamic.outsiders import Outsiders
 from algorithms.problem import Problem
 from algorithms.structures.arrays import IntList, floats, grown
+from algorithms.structures.slot_set import SlotSet
 
 
 class Incumbent:
@@ -23,6 +24,7 @@ class Incumbent:
         self.exact_at = floats(8)  # by slot: the count of changes at which the loss was computed
         self.changes = 1.0
         self.margin = 0.0  # what a swap must gain
+        self.unseen = SlotSet()  # those that entered during this write
         self.openings = IntList()  # the ports where there may be new room, unless it may be `anywhere`
         self.anywhere = False
         self.suspects = IntList()  # members whose loss may have fallen to nothing
@@ -52,6 +54,7 @@ class Incumbent:
         self.losses[slot], self.exact_at[slot] = libm.inf if pinned else gain, self.changes
         self.independent.add(slot, self.losses[slot])
         self.outsiders.discard(slot)
+        self.unseen.add(slot)
         if not self.is_real(slot, gain):
             self.suspects.push(slot)
 
@@ -164,15 +167,17 @@ class Incumbent:
         return gain - lost
 
     def _needed(self, slot: int) -> float:
-        """Users act on each change, so a swap must gain the margin. An element that overlaps nothing is exempt: its
-        swap sets off no others, and so a sum of weights is served exactly."""
-        single = self.objective.single(slot)
+        """Users act on each change, so a swap must gain the margin, unless they never saw the evicted member.
+
+        Elements that overlap nothing are exempt too: their swap sets off no others, and a sum of weights is exact.
+        """
+        single, evicted = self.objective.single(slot), self.evicted
         noise = 10.0 * self.objective.tolerance * max(single, self.gain)
-        if self.evicted < 0 or (
-            self.gain == single and self.losses[self.evicted] == self.objective.single(self.evicted)
-        ):
+        if evicted < 0 or (self.also_evicted < 0 and self.unseen.has(evicted)):
             return noise
-        return max(noise, self.margin)
+        if self.gain == single and self.losses[evicted] == self.objective.single(evicted):
+            return noise
+        return max(noise, min(self.margin, 0.1 * self.losses[evicted]))
 
     def _estimate(self, member: int, loss: float) -> bool:
         """A key follows its estimate only to within 2%, since rekeying can be dear. Returns whether it changed."""

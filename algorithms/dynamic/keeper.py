@@ -24,7 +24,7 @@ class Keeper:
         self.problem = problem
         self.config = config
         self.draws = Draws(seed)
-        self.search = Search(problem, 1.0) if config.get("algorithm", "auto") == "auto" else None
+        self.search = Search(problem, True) if config.get("algorithm", "auto") == "auto" else None
         self.certificate = Certificate(problem)
         self.mirror = problem.objective.state()  # the structure's solution under an objective that moves
         self.solution = self.mirror
@@ -115,7 +115,6 @@ class Keeper:
         self.solution = floor if search is None else search.incumbent.state
         rate = allowance(self.problem)
         if search is not None:
-            search.proven = min(certificate.reached, self.value / self.bound + 0.015) if self.bound > 0.0 else 0.0
             urgency = libm.sqrt(certificate.urgency(self.value, self.bound))  # most of a gap is stale prices
             search.improve(min(for_search * rate * urgency, MOST_EARNED), certificate.bound())
             if floor.value() > self.solution.value() * (1.0 + 1e-12):

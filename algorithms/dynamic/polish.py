@@ -16,7 +16,7 @@ def polish(problem: Problem, start: IntList, work: float, seed: int) -> IntList:
     """
     meter, draws = problem.meter, Draws(seed)
     deadline = meter.work + work
-    search, certificate, best, promising = Search(problem, 0.0), Certificate(problem), SlotSet(), IntList()
+    search, certificate, best, promising = Search(problem, False), Certificate(problem), SlotSet(), IntList()
     state, candidates, slots = search.incumbent.state, problem.candidates(), IntList()
     slots.extend(problem.pins.items)
     slots.extend(candidates)

@@ -25,8 +25,9 @@ cdef class Search:
     cdef Chains chains
     cdef int block, turn
     cdef Walk sweep, scan
-    cdef public double swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value, steadiness
-    cdef public double settled_margin, proven, bound
+    cdef public double swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value
+    cdef bint steady
+    cdef public double settled_margin, bound
     cdef IntList waiting, slots, nearby, fitting
     cdef MaxQueue queue
 
@@ -38,8 +39,6 @@ cdef class Search:
     cpdef void kick(self, int slot)
     cdef void _work(self)
     cpdef void suggest(self, Certificate certificate)
-    @cython.locals(to_spare=double)
-    cdef double _margin(self) except? -1
     cpdef void follow(self, Certificate certificate)
     cpdef bint adopt(self, IntList slots) except -1
     cpdef void become(self, SlotSet wanted)

@@ -25,8 +25,8 @@ SAVED_EVENTS = 2000.0  # the most credit that is saved, in events' worth
 
 
 class Search:
-    def __init__(self, problem: Problem, steadiness: float) -> None:
-        """`steadiness` scales the margin that a swap must gain: 1 for a solution that users follow."""
+    def __init__(self, problem: Problem, steady: bool) -> None:
+        """`steady` says that users follow this solution, so that a swap must gain a margin."""
         self.problem = problem
         self.objective = problem.objective
         self.meter = problem.meter
@@ -49,9 +49,8 @@ class Search:
         self.deadline = 0.0  # the meter's reading at which optional work stops
         self.last_value = 0.0
         self.bound = libm.inf  # on the optimum: there is no point in searching beyond it
-        self.steadiness = steadiness
+        self.steady = steady
         self.settled_margin = 0.0
-        self.proven = 0.0  # the certified ratio, as fresh prices would probably show it
 
     def start(self, slots: IntList, solution: IntList, unsearched: int) -> None:
         """Takes on the slots. Only the last `unsearched` are offered at once: the sweep comes to the others."""
@@ -66,10 +65,12 @@ class Search:
             if not self.incumbent.state.members.has(slot) and self.incumbent.independent.fits(slot):
                 self.incumbent.enter(slot)
         self.incumbent.prune()
+        self.incumbent.unseen.clear()
 
     def update(self, inserted: IntList, deleted: IntList, suggested: IntList) -> None:
         """Makes the solution live and feasible again. `improve` makes it good."""
         incumbent = self.incumbent
+        incumbent.unseen.clear()
         moved = self.objective.moves and incumbent.state.value() != self.last_value
         for index in range(deleted.size):
             if incumbent.state.members.has(deleted.data[index]):
@@ -116,7 +117,8 @@ class Search:
     def _work(self) -> None:
         incumbent = self.incumbent
         self._refill(self.waiting)
-        incumbent.margin = self._margin()
+        share = min(0.03 / (incumbent.state.members.items.size + 1.0), 0.0005) if self.steady else 0.0
+        incumbent.margin = share * incumbent.state.value()
         self._offer(self.waiting)
         self.waiting.size = 0
         if incumbent.margin < 0.5 * self.settled_margin:
@@ -126,12 +128,6 @@ class Search:
                 break
             self._sweep_on()
 
-    def _margin(self) -> float:
-        """A little of a member's worth, or more for as long as the bound shows the solution to be within about 1%."""
-        value, size = self.incumbent.state.value(), self.incumbent.state.members.items.size + 1.0
-        to_spare = value * min(self.proven - 0.988, 0.6 / size) if size > 10.0 else 0.0
-        return self.steadiness * max(value * min(0.04 / size, 0.0007), to_spare)
-
     def suggest(self, certificate: Certificate) -> None:
         """Has the heaviest set under the prices offered next."""
         certificate.basis.members(self.waiting)
@@ -139,8 +135,7 @@ class Search:
     def follow(self, certificate: Certificate) -> None:
         """Learns from freshly tuned prices."""
         value = self.incumbent.state.value()
-        self.proven = certificate.ratio(value)
-        if self.proven < 0.985 and self.greedy_credit >= self.greedy_cost:
+        if certificate.ratio(value) < 0.99 and self.greedy_credit >= self.greedy_cost:
             began = self.meter.work
             state = self.problem.pinned_state(self.objective)
             lazy_greedy(state, self.problem.pinned_filler(), self.problem.candidates())
