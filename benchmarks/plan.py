@@ -52,7 +52,7 @@ def for_targets() -> Iterator[Case]:
     coverage, others, window, deletions = ["coverage"], ["vectors", "matching"], STREAMS[:1], STREAMS[1:]
     yield from combinations(["single", "compiled", "numpy", "submodlib"], coverage, window, [PEERS_SIZE])
     yield from combinations(["http"], FAMILIES, window, [], HTTP_TARGETS)
-    yield from combinations(["single"], coverage, window, [10**4, 10**5, MILLION])
+    yield from combinations(["single"], coverage, window, [10**4, 10**5, MILLION], seconds=30)
     yield from combinations(["restart"], coverage, [], [MILLION])
 
     yield from combinations(["batches", "http", "apricot", "sieve"], coverage, window, [PEERS_SIZE], seconds=5)

@@ -29,6 +29,7 @@ def growth(rows: list[Figures]) -> Figure | None:
     for number, name in enumerate(PANELS, 1):
         scale = "linear" if name in LINEAR else "log"
         axes = figure.add_subplot(2, 3, number, title=HEADINGS[name], xlabel="Live", xscale="log", yscale=scale)
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
         for (family, stream), line in sorted(lines.items()):
             sizes, values = [row["live"] for row in line], [row[name] for row in line]
             label = f"{family}, {stream}" if number == 1 else None
@@ -52,7 +53,7 @@ def comparison(rows: list[Figures]) -> Figure | None:
             bars[f"{part} greedy"] = row["solve_ms"] * 1e3
             if row["bare_solve_ms"] < row["solve_ms"]:
                 bars[f"{part} greedy, without set-up"] = row["bare_solve_ms"] * 1e3
-    live = max(by_size, key=lambda size: len(by_size[size]), default=0)
+    live = max(by_size, key=lambda size: (len(by_size[size]), size), default=0)
     if not (bars := by_size[live]):
         return None
     names = sorted(bars, key=lambda name: -bars[name])
