@@ -12,7 +12,7 @@ from typing import Any
 from algorithms import libm
 from algorithms.constraints.base import Basis, Constraint, Independent
 from algorithms.constraints.scan_basis import ScanBasis
-from algorithms.custom import Element, call_work, copy_fields, culprit, field_names, shown_element
+from algorithms.custom import Element, call_work, culprit, field_names, shown_element
 from algorithms.errors import InvalidConfig, InvalidEvent
 from algorithms.fields import option_count, shown
 from algorithms.meter import Meter
@@ -78,7 +78,7 @@ class OracleMatroid(Constraint):
         self.elements.append(payload[0])
 
     def describe(self, slot: int, element: Element, packed: bool) -> None:
-        element.update(copy_fields(self.elements[slot], self.fields))
+        element.update(shown_element(self.elements[slot], self.fields))
 
     def footprint(self) -> int:
         return 500 * len(self.elements)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from math import isfinite
 from typing import Any
 
-from algorithms.custom import Element, call_work, copy_fields, culprit, field_names, shown_element
+from algorithms.custom import Element, call_work, culprit, field_names, shown_element
 from algorithms.errors import InvalidConfig, InvalidEvent
 from algorithms.fields import LARGEST_WEIGHT, shown
 from algorithms.meter import Meter
@@ -71,7 +71,7 @@ class OracleObjective(Objective):
         self.alone.append(payload[1])
 
     def describe(self, slot: int, element: Element, packed: bool) -> None:
-        element.update(copy_fields(self.elements[slot], self.fields))
+        element.update(shown_element(self.elements[slot], self.fields))
 
     def footprint(self) -> int:
         return 500 * len(self.elements)
