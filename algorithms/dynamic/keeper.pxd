@@ -21,7 +21,7 @@ cdef class Keeper:
     cdef public Certificate certificate
     cdef public State solution, mirror
     cdef SlotSet pins
-    cdef long long earlier_rebuilds
+    cdef long long earlier_rebuilds, calm
     cdef public double value, bound
 
     cpdef void start(self, IntList slots, IntList served, int unsearched)

@@ -30,6 +30,7 @@ class Keeper:
         self.solution = self.mirror
         self.pins = SlotSet()  # as the structure knows them
         self.earlier_rebuilds = 0
+        self.calm = 0  # events since a member was last deleted
         self.value = self.bound = 0.0
 
     def start(self, slots: IntList, served: IntList, unsearched: int) -> None:
@@ -63,8 +64,11 @@ class Keeper:
         if self.search is not None:
             self.search.update(inserted, deleted, self.certificate.basis.entered)
         # A deletion hits a member about once in live / size times, so its repair may cost that many events' worth.
-        # One sweep repairs the loss of several.
-        repairs = libm.sqrt(lost) * min(self.problem.live.items.size / (size + 1.0), 500.0)
+        # One sweep repairs the loss of several, and users who delete what they are served do not earn it each time.
+        self.calm += events
+        repairs = libm.sqrt(lost) * min(self.problem.live.items.size / (size + 1.0), 500.0, 60.0 + 2.0 * self.calm)
+        if lost:
+            self.calm = 0
         # A small instance changes faster for its size, and each write has costs beside which this is little.
         earned = events + min(6000.0 / (self.problem.live.items.size + 1.0), 20.0)
         self._finish(earned + repairs, earned + 0.1 * repairs)

@@ -25,7 +25,7 @@ cdef class CoverageState(State):
     cdef SparseRows rows
     cdef int known
     cdef double[::1] open, unsure, log_missed
-    cdef int[::1] sure, owner
+    cdef int[::1] sure, owner, gathered
     cdef Incidence partly
 
     cdef int _begin(self, int slot, int effort) except -2
@@ -33,6 +33,8 @@ cdef class CoverageState(State):
     cpdef double _gain(self, int slot) except? -1
     cpdef double _loss(self, int slot) except? -1
     cpdef double _probe(self, int slot) except? -1
+    @cython.locals(count=int)
+    cdef double _probe_sure(self, int slot) except? -1
     cdef void _relieve_partial(self, int item, double chance)
     cpdef double _add(self, int slot) except? -1
     cpdef double _remove(self, int slot) except? -1

@@ -80,6 +80,7 @@ class CoverageState(State):
         self.owner = ints(8)  # their slots, XORed: the holder itself when there is one
         self.log_missed = floats(8)  # as a logarithm, the product cannot underflow and can be undone
         self.partly = Incidence()  # tagged with the index of the chance
+        self.gathered = ints(8)  # scratch, with room for every item
 
     def _begin(self, slot: int, effort: int) -> int:
         """Covers any new items, and charges the meter. Returns the row's shift."""
@@ -96,6 +97,7 @@ class CoverageState(State):
             self.sure = grown(self.sure, weights.size)
             self.owner = grown(self.owner, weights.size)
             self.log_missed = grown(self.log_missed, weights.size)
+            self.gathered = ints(len(self.open))
         for item in range(self.known, weights.size):
             self.open[item] = self.unsure[item] = weights.data[item]
         self.known = weights.size
@@ -123,6 +125,8 @@ class CoverageState(State):
 
     def _probe(self, slot: int) -> float:
         rows, shift, gain = self.rows, self._begin(slot, 5), 0.0
+        if not rows.amounts.size:
+            return self._probe_sure(slot)
         for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
             item = rows.columns.data[entry]
             chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
@@ -131,6 +135,18 @@ class CoverageState(State):
                 self._relieve(self.owner[item], self.unsure[item] * chance)
             elif self.log_missed[item] != 0.0 and not self.sure[item]:
                 self._relieve_partial(item, chance)
+        return gain
+
+    def _probe_sure(self, slot: int) -> float:
+        """The common case, and the search's hottest loop. Items with one holder are gathered without a branch."""
+        rows, gain, count = self.rows, 0.0, 0
+        for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
+            item = rows.columns.data[entry]
+            gain += self.open[item]
+            self.gathered[count] = item
+            count += self.sure[item] == 1
+        for index in range(count):
+            State._relieve(self, self.owner[self.gathered[index]], self.unsure[self.gathered[index]])
         return gain
 
     def _relieve_partial(self, item: int, chance: float) -> None:
