@@ -269,5 +269,5 @@ class Search:
 
 
 def allowance(problem: Problem) -> float:
-    """The work that one event earns."""
-    return 900.0 + 3.0 * problem.objective.cost()
+    """The work that one event earns. A matching needs less: its repairs are local, and its duals mend themselves."""
+    return (800.0 if problem.constraint.matroid else 400.0) + 3.0 * problem.objective.cost()

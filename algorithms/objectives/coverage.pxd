@@ -10,6 +10,7 @@ from algorithms.structures.sparse_rows cimport SparseRows
 
 cdef class Coverage(Objective):
     cdef public SparseRows rows
+    cdef bint weighted
 
     cpdef read(self, dict element)
     @cython.locals(copier=RowCopier)

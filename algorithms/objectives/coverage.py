@@ -22,6 +22,7 @@ class Coverage(Objective):
         super().__init__("covers", relevance=relevance)
         weights = option_amounts(item_weights, "objective.item_weights")
         self.rows = SparseRows(Names(weights))
+        self.weighted = bool(weights)
         self.whole = all(weight % 1 == 0 for weight in weights.values())
 
     def read(self, element: dict[str, Any]) -> Any:
@@ -61,6 +62,8 @@ class Coverage(Objective):
 
     def _single(self, slot: int) -> float:
         rows, shift, total = self.rows, self.rows.shifts.data[slot], 0.0
+        if shift < 0 and not self.weighted:
+            return rows.length(slot)
         for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
             chance = 1.0 if shift < 0 else rows.amounts.data[entry - shift]
             total += chance * rows.names.settings.data[rows.columns.data[entry]]

@@ -14,11 +14,15 @@ class RowCopier:
         """Leaves the target exactly as appending `source.row(slot)` would."""
         source, target, shift = self.source, self.target, self.source.shifts.data[slot]
         target.shifts.push(-1 if shift < 0 else target.columns.size - target.amounts.size)
-        for entry in range(source.starts.data[slot], source.starts.data[slot + 1]):
-            column = source.columns.data[entry]
-            if self.columns[column] < 0:
+        start, stop = source.starts.data[slot], source.starts.data[slot + 1]
+        moved = target.columns.size - start
+        for entry in range(start, stop):  # with no branch on what is read, so that the cache misses overlap
+            target.columns.push(self.columns[source.columns.data[entry]])
+        for entry in range(start, stop):
+            if target.columns.data[entry + moved] < 0:
+                column = source.columns.data[entry]
                 self.columns[column] = target.names.number(source.names.names[column])
-            target.columns.push(self.columns[column])
+                target.columns.data[entry + moved] = self.columns[column]
             if shift >= 0:
                 target.amounts.push(source.amounts.data[entry - shift])
         target.starts.push(target.columns.size)

@@ -4,6 +4,7 @@ from typing import Any
 
 from algorithms.structures.arrays import FloatList, IntList, grown, ints
 from algorithms.structures.names import Names
+from algorithms.structures.short_names import ShortNames
 
 
 class SparseRows:
@@ -15,6 +16,7 @@ class SparseRows:
 
     def __init__(self, names: Names) -> None:
         self.names = names
+        self.short_names = ShortNames(names)
         self.starts = IntList()
         self.starts.push(0)
         self.columns = IntList()
@@ -25,14 +27,18 @@ class SparseRows:
     def append_list(self, row: list[Any]) -> None:
         """A name that repeats counts once."""
         self.shifts.push(-1)
-        for name in row:
-            column = self.names.number(name)
-            if column >= len(self.seen):
-                self.seen = grown(self.seen, column + 1)
+        numbers = self.short_names.number_all(row)
+        if len(self.seen) < self.names.settings.size:
+            self._grow()
+        for index in range(numbers.size):
+            column = numbers.data[index]
             if self.seen[column] != self.starts.size:
                 self.seen[column] = self.starts.size
                 self.columns.push(column)
         self.starts.push(self.columns.size)
+
+    def _grow(self) -> None:
+        self.seen = grown(self.seen, self.names.settings.size)
 
     def append_map(self, row: dict[Any, float]) -> None:
         self.shifts.push(self.columns.size - self.amounts.size)

@@ -14,6 +14,8 @@ from algorithms.structures.incidence import Incidence
 from algorithms.structures.max_queue import MaxQueue
 from algorithms.structures.names import Names
 from algorithms.structures.podiums import Podiums
+from algorithms.structures.row_copier import RowCopier
+from algorithms.structures.short_names import ShortNames
 from algorithms.structures.slot_set import SlotSet
 from algorithms.structures.sparse_rows import SparseRows
 from algorithms.structures.total import Total
@@ -191,3 +193,28 @@ def test_union_find(rng):
             assert len(set(roots)) == len(set(labels)) == len(set(zip(roots, labels, strict=True)))
         for member in united:
             sets.reset(member)
+
+
+def test_short_names_number_like_plain_names():
+    rng = random.Random(0)
+    pool = ["", "\0", "\0\0", "é", "x" * 8, "x" * 9, ("a", "tuple"), *map(str, range(3000))]
+    pool += ["".join(rng.choices("ab\0\x7fé", k=rng.randint(1, 10))) for _ in range(3000)]
+    cache, twin = ShortNames(Names()), Names()
+    for step in range(1500):
+        row = rng.choices(pool[: 10 + 4 * step], k=rng.randint(0, 40))
+        assert cache.number_all(row).tolist() == [twin.number(name) for name in row]
+
+
+def test_copied_rows_equal_appended_ones():
+    rng = random.Random(1)
+    source, copied, appended = (SparseRows(Names()) for _ in range(3))
+    for _ in range(200):
+        names = [str(rng.randrange(150)) for _ in range(rng.randint(0, 6))]
+        source.append_list(names) if rng.random() < 0.5 else source.append_map({name: rng.random() for name in names})
+    copier = RowCopier(source, copied)
+    for place, slot in enumerate(rng.sample(range(200), 120)):
+        copier.copy(slot)
+        row = source.row(slot)
+        (appended.append_list if isinstance(row, list) else appended.append_map)(row)
+        assert copied.row(place) == row
+    assert (copied.columns.tolist(), copied.names.names) == (appended.columns.tolist(), appended.names.names)
