@@ -140,6 +140,8 @@ class Catalog:
         payload_of = self.problem.objective.carrier(source.problem.objective)
         placement_of = self.problem.constraint.carrier(source.problem.constraint)
         event = Event("")
+        if use_up:
+            source.slots.clear()
         for slot in range(source.times.size):
             if use_up and slot % 2048 == 0:
                 source.problem.objective.release(slot)

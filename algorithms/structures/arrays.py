@@ -4,6 +4,8 @@ A fixed array is a memoryview of a NumPy array. Compiled, indexing it is one unc
 every index and yields plain Python numbers. `np.asarray` gives the NumPy array back in both cases, without a copy.
 """
 
+import mmap
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     Floats: TypeAlias = memoryview[float]
 else:
     Ints = Floats = memoryview
+
+LARGE = 1 << 20  # bytes
 
 
 def view(array: NDArray[Any]) -> Any:
@@ -35,11 +39,24 @@ def floats(size: int, fill: float = 0.0) -> Floats:
 def grown(array: Any, size: int, fill: float = 0) -> Any:
     """A copy of the array with room for `size` entries and half as many again; the new ones hold `fill`."""
     old = np.asarray(array)
-    new = np.zeros(max(size + size // 2, len(old), 8), old.dtype)
+    length = max(size + size // 2, len(old), 8)
+    new = np.zeros(length, old.dtype) if length * old.itemsize < LARGE else _mapped(length, old)
     new[: len(old)] = old
     if fill:
         new[len(old) :] = fill
     return view(new)
+
+
+def _mapped(length: int, old: NDArray[Any]) -> NDArray[Any]:
+    """Zeros straight from the system, which takes them back when freed and charges only for the pages written.
+
+    Many arrays by slot are written for a few members only. NumPy's would take whole huge pages for those.
+    """
+    memory = mmap.mmap(-1, length * old.itemsize, mmap.MAP_PRIVATE)
+    if old.nbytes >= LARGE and hasattr(mmap, "MADV_HUGEPAGE"):
+        with suppress(OSError):  # a kernel without huge pages
+            memory.madvise(mmap.MADV_HUGEPAGE, 0, old.nbytes)
+    return np.frombuffer(memory, old.dtype)
 
 
 class IntList:
