@@ -70,8 +70,11 @@ class Keeper:
         if lost:
             self.calm = 0
         # A small instance changes faster for its size, and each write has costs beside which this is little.
-        earned = events + min(6000.0 / (self.problem.live.items.size + 1.0), 20.0)
-        self._finish(earned + repairs, earned + 0.1 * repairs)
+        small = min(6000.0 / (self.problem.live.items.size + 1.0), 20.0)
+        # The less room the bound leaves, the less a sweep can find. A matching's budget is lean already.
+        gap = 1.0 - self.value / self.bound if self.bound > 0.0 and self.problem.constraint.matroid else 1.0
+        sweeps = events * min(1.0, max(0.25, (gap / 0.08) ** 2))
+        self._finish(small + sweeps + repairs, small + events + 0.1 * repairs)
         inserted.size = deleted.size = 0
 
     def adopt(self, slots: IntList) -> bool:
