@@ -3,6 +3,7 @@
 from typing import Any
 
 from algorithms.errors import InvalidConfig, InvalidEvent
+from algorithms.structures.short_names import SHORT_INTEGERS
 
 # Sums of products of these stay far below the largest double, 1.8e308.
 LARGEST_AMOUNT = 1e100
@@ -48,6 +49,16 @@ def read_names(value: Any, field: str) -> list[str]:
     for name in value:
         if type(name) is not str or not name.isascii():
             return [read_name(each, field) for each in value]
+    return value
+
+
+def read_items(value: Any, field: str) -> list[Any]:
+    """Names for `Names` to number. It takes short integers as they are, which saves making a string of each."""
+    if type(value) is not list:
+        return read_names(value, field)
+    for name in value:
+        if type(name) is not int or name < 0 or name >= SHORT_INTEGERS:
+            return read_names(value, field)
     return value
 
 

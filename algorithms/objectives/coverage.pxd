@@ -1,7 +1,7 @@
 cimport cython
 
 from algorithms cimport libm
-from algorithms.fields cimport read_amounts, read_names, required
+from algorithms.fields cimport read_amounts, read_items, required
 from algorithms.objectives.base cimport Objective, Prices, State
 from algorithms.structures.incidence cimport Incidence
 from algorithms.structures.row_copier cimport RowCopier
@@ -25,7 +25,7 @@ cdef class Coverage(Objective):
 cdef class CoverageState(State):
     cdef SparseRows rows
     cdef int known
-    cdef double[::1] open, unsure, log_missed
+    cdef double[::1] open, unsure, log_missed, tallies
     cdef int[::1] sure, owner, gathered
     cdef Incidence partly
 
@@ -36,6 +36,9 @@ cdef class CoverageState(State):
     cpdef double _probe(self, int slot) except? -1
     @cython.locals(count=int)
     cdef double _probe_sure(self, int slot) except? -1
+    @cython.locals(found=int)
+    cdef void _relieve_owners(self, int count)
+    cdef void _grow_tallies(self)
     cdef void _relieve_partial(self, int item, double chance)
     cpdef double _add(self, int slot) except? -1
     cpdef double _remove(self, int slot) except? -1

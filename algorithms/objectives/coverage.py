@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from algorithms import libm
-from algorithms.fields import option_amounts, read_amounts, read_names, required
+from algorithms.fields import option_amounts, read_amounts, read_items, required
 from algorithms.objectives.base import Objective, Prices, State
 from algorithms.objectives.coverage_prices import CoveragePrices
 from algorithms.structures.arrays import floats, grown, ints
@@ -27,7 +27,7 @@ class Coverage(Objective):
 
     def read(self, element: dict[str, Any]) -> Any:
         covers = required(element, "covers")
-        return read_amounts(covers, "covers", 1.0) if type(covers) is dict else read_names(covers, "covers")
+        return read_amounts(covers, "covers", 1.0) if type(covers) is dict else read_items(covers, "covers")
 
     def store(self, payload: Any) -> None:
         slot = self.rows.shifts.size
@@ -84,6 +84,7 @@ class CoverageState(State):
         self.log_missed = floats(8)  # as a logarithm, the product cannot underflow and can be undone
         self.partly = Incidence()  # tagged with the index of the chance
         self.gathered = ints(8)  # scratch, with room for every item
+        self.tallies = floats(8)  # by a member's place; zero between calls
 
     def _begin(self, slot: int, effort: int) -> int:
         """Covers any new items, and charges the meter. Returns the row's shift."""
@@ -141,16 +142,36 @@ class CoverageState(State):
         return gain
 
     def _probe_sure(self, slot: int) -> float:
-        """The common case, and the search's hottest loop. Items with one holder are gathered without a branch."""
+        """The common case, and the search's hottest loop. It has no branch on what it reads."""
         rows, gain, count = self.rows, 0.0, 0
         for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
             item = rows.columns.data[entry]
             gain += self.open[item]
             self.gathered[count] = item
             count += self.sure[item] == 1
-        for index in range(count):
-            State._relieve(self, self.owner[self.gathered[index]], self.unsure[self.gathered[index]])
+        if count:
+            self._relieve_owners(count)
         return gain
+
+    def _relieve_owners(self, count: int) -> None:
+        """Does what `_relieve` would for each of so many gathered items."""
+        members, rivals, found = self.members, self.rivals, 0
+        if len(self.tallies) <= members.items.size:
+            self._grow_tallies()
+        rivals.resize(members.items.size + 1)
+        for index in range(count):
+            owner, relief = self.owner[self.gathered[index]], self.unsure[self.gathered[index]]
+            rivals.data[found] = owner
+            found += (self.tallies[members.places[owner]] == 0.0) & (relief > 0.0)
+            self.tallies[members.places[owner]] += relief
+        rivals.size = found
+        self.reliefs.resize(found)
+        for index in range(found):
+            self.reliefs.data[index] = self.tallies[members.places[rivals.data[index]]]
+            self.tallies[members.places[rivals.data[index]]] = 0.0
+
+    def _grow_tallies(self) -> None:
+        self.tallies = floats(2 * self.members.items.size)
 
     def _relieve_partial(self, item: int, chance: float) -> None:
         node = self.partly.first(item)

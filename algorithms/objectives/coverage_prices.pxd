@@ -18,11 +18,13 @@ cdef class CoveragePrices(Prices):
     cpdef double offset(self) except? -1
     cpdef void fill(self, IntList slots, FloatList priced)
     cpdef void start(self, IntList solution)
-    @cython.locals(move=double)
+    @cython.locals(move=double, free=int)
     cpdef bint step(self, IntList chosen, double excess) except -1
     cpdef void keep(self)
     cpdef void revert(self)
     cpdef double _price(self, int slot) except? -1
+    cdef inline double _sum_charges(self, int entry, int stop) noexcept
+    cdef inline double _charge(self, int entry) noexcept
     @cython.locals(tangent=double)
     cdef double _tangent(self, int item) except? -1
     cdef void _cover(self)

@@ -39,13 +39,10 @@ class CoveragePrices(Prices):
             return
         self._cover()
         priced.resize(slots.size)
-        starts, columns, bonuses, work = self.rows.starts, self.rows.columns, self.objective.bonuses, 0
+        starts, bonuses, work = self.rows.starts, self.objective.bonuses, 0
         for index in range(slots.size):
             slot = slots.data[index]
-            price = bonuses.data[slot]
-            for entry in range(starts.data[slot], starts.data[slot + 1]):
-                price += self.charges[columns.data[entry]]
-            priced.data[index] = price
+            priced.data[index] = self._sum_charges(starts.data[slot], starts.data[slot + 1]) + bonuses.data[slot]
             work += 12 + starts.data[slot + 1] - starts.data[slot]
             if work > 10_000 or index + 1 == slots.size:
                 self.meter.spend(work)
@@ -69,15 +66,16 @@ class CoveragePrices(Prices):
             item = self.active.items.data[index]
             direction = 0.4 * self.directions.data[index] + 0.6 * (self.loads[item] - 1.0)
             self.directions.data[index] = direction
-            if self.charges[item] > 0.0 if direction > 0.0 else self.charges[item] < self.weights.data[item]:
-                norm += self.weights.data[item] * direction * direction
+            charge, weight = self.charges[item], self.weights.data[item]
+            free = ((direction > 0.0) & (charge > 0.0)) | ((direction < 0.0) & (charge < weight))  # with no branch
+            norm += weight * direction * direction * free
         if norm > 0.0:
             length = excess / norm
             for index in range(self.active.items.size):
                 item = self.active.items.data[index]
                 weight = self.weights.data[item]
-                move = min(1.0, max(-1.0, length * self.directions.data[index]))
-                self.charges[item] = min(weight, max(0.0, self.charges[item] - weight * move))
+                move = min(max(length * self.directions.data[index], -1.0), 1.0)
+                self.charges[item] = min(max(self.charges[item] - weight * move, 0.0), weight)
         self._finish(chosen)
         return norm > 0.0
 
@@ -98,9 +96,7 @@ class CoveragePrices(Prices):
             self._cover()
         self.meter.spend(10 + rows.length(slot))
         if shift < 0:
-            for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
-                price += self.charges[rows.columns.data[entry]]
-            return price
+            return self._sum_charges(rows.starts.data[slot], rows.starts.data[slot + 1])
         for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
             item, chance = rows.columns.data[entry], rows.amounts.data[entry - shift]
             if chance == 1.0 or self.charges[item] == 0.0:
@@ -110,6 +106,22 @@ class CoveragePrices(Prices):
             else:
                 price += self.weights.data[item] * chance - (self.weights.data[item] - self.charges[item])
         return price
+
+    def _sum_charges(self, entry: int, stop: int) -> float:
+        """Four at a time, since each addition to one sum must wait for the last."""
+        total = 0.0
+        while entry + 4 <= stop:
+            total += (self._charge(entry) + self._charge(entry + 1)) + (
+                self._charge(entry + 2) + self._charge(entry + 3)
+            )
+            entry += 4
+        while entry < stop:
+            total += self._charge(entry)
+            entry += 1
+        return total
+
+    def _charge(self, entry: int) -> float:
+        return self.charges[self.rows.columns.data[entry]]
 
     def _tangent(self, item: int) -> float:
         """T, by Newton's method on T - ln(1 + T) = -ln q, from above."""
@@ -126,6 +138,7 @@ class CoveragePrices(Prices):
     def _cover(self) -> None:
         if self.weights.size > len(self.charges):
             self.charges = grown(self.charges, self.weights.size)
+            self.active.places = grown(self.active.places, self.weights.size)
             self.loads = grown(self.loads, self.weights.size)
             self.tangents = grown(self.tangents, self.weights.size)
             self.solved = grown(self.solved, self.weights.size)
@@ -143,7 +156,7 @@ class CoveragePrices(Prices):
             for entry in range(rows.starts.data[slot], rows.starts.data[slot + 1]):
                 item = rows.columns.data[entry]
                 self.loads[item] += 1.0 if shift < 0 else self._slope(item, rows.amounts.data[entry - shift])
-                if self.loads[item] > 1.0 and not self.active.has(item):
+                if (self.loads[item] > 1.0) & (self.active.places[item] == 0):
                     self.active.add(item)
                     self.directions.push(0.0)
             self.meter.spend(10 + 3 * rows.length(slot))

@@ -7,6 +7,7 @@ cdef class IntList:
     cdef public int size
 
     cpdef void push(self, int value)
+    cpdef void resize(self, int size)
     cdef void _grow(self)
     cpdef int pop(self) noexcept
     cpdef void extend(self, IntList other)

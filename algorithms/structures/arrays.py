@@ -72,6 +72,12 @@ class IntList:
         self.data[self.size] = value
         self.size += 1
 
+    def resize(self, size: int) -> None:
+        """New entries hold anything."""
+        self.size = size
+        if size > len(self.data):
+            self._grow()
+
     def _grow(self) -> None:
         """Kept apart, here and elsewhere: assigning an array slows every call of the function that does it."""
         self.data = grown(self.data, self.size + 1)

@@ -43,13 +43,14 @@ class MaxQueue:
         return item
 
     def _precedes(self, place: int, key: float, item: int) -> bool:
-        return self.keys[place] > key or (self.keys[place] == key and self.items[place] < item)
+        """With no branch, since the processor could not predict it."""
+        return (self.keys[place] > key) | ((self.keys[place] == key) & (self.items[place] < item))
 
     def _sink(self, place: int, key: float, item: int) -> None:
         while 2 * place + 1 < self.size:
             child = 2 * place + 1
-            if child + 1 < self.size and self._precedes(child + 1, self.keys[child], self.items[child]):
-                child += 1
+            if child + 1 < self.size:
+                child += self._precedes(child + 1, self.keys[child], self.items[child])
             if not self._precedes(child, key, item):
                 break
             self.keys[place], self.items[place] = self.keys[child], self.items[child]

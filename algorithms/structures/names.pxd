@@ -1,13 +1,20 @@
 cimport cython
 
-from algorithms.structures.arrays cimport FloatList
+from algorithms.structures.arrays cimport FloatList, IntList
+from algorithms.structures.short_names cimport ShortNames, key_of
 
 
 @cython.final
 cdef class Names:
-    cdef dict given, numbers
+    cdef dict given, others
+    cdef ShortNames shorts
     cdef double default
     cdef public list names
     cdef public FloatList settings
+    cdef long[::1] keys
+    cdef IntList numbers
 
     cpdef int number(self, name) except -1
+    cpdef IntList number_all(self, list row)
+    cdef void _grow(self, int count)
+    cdef int _look_further(self, long key, name) except -1

@@ -1,25 +1,23 @@
 cimport cython
 
-from algorithms.structures.arrays cimport IntList
-from algorithms.structures.names cimport Names
-
-cdef int PLACES
+cdef unsigned long long GOLDEN, WORD
 
 
 @cython.final
 cdef class ShortNames:
-    cdef Names names
-    cdef IntList numbers
-    cdef long[::1] row, table
-    cdef long capacity
+    cdef long[::1] buckets
+    cdef long count
+    cdef int shift
 
-    @cython.locals(key=long, place=long, found=bint)
-    cpdef IntList number_all(self, list row)
-    @cython.locals(place=long, number=int)
-    cdef int _search(self, long key, long first, name) except -1
-    cdef void _grow(self, long count)
-    cdef void _allocate(self)
+    @cython.locals(found=long, step=int)
+    cpdef int get(self, long key) noexcept
+    cpdef bint put(self, long key, int number) except -1
+    cdef inline long _bucket(self, unsigned long long key) noexcept
+    @cython.locals(old="long[::1]")
+    cdef void _grow(self)
 
 
 @cython.locals(text=str, key=long, character=Py_UCS4)
-cdef long _pack(name) noexcept
+cpdef long key_of(name) except -1
+@cython.locals(key=long, scale=long)
+cdef long _key_of_digits(long number) noexcept

@@ -1,71 +1,66 @@
-"""A cache in front of Names for names of up to 8 ASCII characters, which fit in one integer.
+"""A table of numbers for names of up to 8 ASCII characters, which fit in one integer, their *key*.
 
 A look-up in a large dict misses the processor's cache three times in a row, and that was half the cost of storing an
-element. Here it misses once, and the misses of a whole row overlap. A name that is long, or whose few places are
-taken, just goes to the dict, so no choice of names makes this slow.
+element. Here it reads one *bucket*, with no branch, so the misses of a whole row overlap. A full bucket just refuses a
+key, so no choice of names makes this slow.
 """
 
 from typing import Any
 
 import numpy as np
 
-from algorithms.structures.arrays import IntList, view
-from algorithms.structures.names import Names
+from algorithms.structures.arrays import view
 
-PLACES = 4  # that a name may take, side by side
+SHORT_INTEGERS = 100_000_000  # those from 0 up to this have short decimal strings
+GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio
+WORD = 0xFFFFFFFFFFFFFFFF
 
 
 class ShortNames:
-    def __init__(self, names: Names) -> None:
-        self.names = names
-        self.numbers = IntList()
-        self.row = view(np.zeros(0, np.int64))  # for each name in turn: its key, its first place, what stands there
-        self._allocate()
+    """A bucket is four keys and then their four numbers, each raised by one. At most half of the places are taken."""
 
-    def number_all(self, row: list[Any]) -> IntList:
-        """What `Names.number` gives for each. The list is good until the next call."""
-        count = len(row)
-        if self.capacity < 1.5 * self.names.settings.size or len(self.row) < 3 * count:
-            self._grow(count)
-        for index in range(count):
-            key = _pack(row[index])
-            self.row[3 * index], self.row[3 * index + 1] = key, 2 * (key % self.capacity * 40503 % self.capacity)
-        for index in range(count):
-            self.row[3 * index + 2] = self.table[self.row[3 * index + 1]]
-        self.numbers.size = 0
-        for index in range(count):
-            key, place = self.row[3 * index], self.row[3 * index + 1]
-            found = key != 0 and self.row[3 * index + 2] == key
-            self.numbers.push(self.table[place + 1] if found else self._search(key, place, row[index]))
-        return self.numbers
+    def __init__(self) -> None:
+        self.count = 0
+        self.shift = 62
+        self.buckets = view(np.zeros(8 << (64 - self.shift), np.int64))
 
-    def _search(self, key: int, first: int, name: Any) -> int:
-        for step in range(PLACES if key else 0):
-            place = first + 2 * step
-            if not self.table[place]:
-                self.table[place + 1] = self.names.number(name)
-                self.table[place] = key
-            if self.table[place] == key:
-                number: int = self.table[place + 1]
-                return number
-        return self.names.number(name)
+    def get(self, key: int) -> int:
+        """The key's number, or -1."""
+        first, found = self._bucket(key), 0
+        for step in range(4):
+            found += self.buckets[first + 4 + step] * (self.buckets[first + step] == key)
+        return found - 1
 
-    def _grow(self, count: int) -> None:
-        if len(self.row) < 3 * count:
-            self.row = view(np.zeros(6 * count, np.int64))
-        if self.capacity < 1.5 * self.names.settings.size:
-            self._allocate()
+    def put(self, key: int, number: int) -> bool:
+        """The key must be new, and not 0. Returns whether there was room."""
+        if 4 * self.count >= len(self.buckets):
+            self._grow()
+        first = self._bucket(key)
+        for place in range(first, first + 4):
+            if not self.buckets[place]:
+                self.buckets[place], self.buckets[place + 4] = key, number + 1
+                self.count += 1
+                return True
+        return False
 
-    def _allocate(self) -> None:
-        """Empty: it fills again as names are used. The capacity shares no factor with the multiplier, 3 * 23 * 587."""
-        self.capacity = 2 * self.names.settings.size + 65
-        while self.capacity % 2 == 0 or np.gcd(self.capacity, 40503) > 1:
-            self.capacity += 1
-        self.table = view(np.zeros(2 * (self.capacity + PLACES), np.int64))  # key, number, key, number, ...
+    def _bucket(self, key: int) -> int:
+        return 8 * ((key * GOLDEN & WORD) >> self.shift)
+
+    def _grow(self) -> None:
+        """Each bucket splits in two, so all its keys find room."""
+        old = self.buckets
+        self.buckets = view(np.zeros(2 * len(old), np.int64))
+        self.shift -= 1
+        self.count = 0
+        for place in range(len(old)):
+            if place & 4 == 0 and old[place]:
+                self.put(old[place], old[place + 4] - 1)
 
 
-def _pack(name: Any) -> int:
-    """Seven bits a character under a leading one, or 0 if it does not fit."""
+def key_of(name: Any) -> int:
+    """Seven bits a character under a leading one, or 0 if it does not fit. An integer must be a short one."""
+    if type(name) is int:
+        return _key_of_digits(name)
     if type(name) is not str:
         return 0
     text, key = name, 1
@@ -76,3 +71,12 @@ def _pack(name: Any) -> int:
             return 0
         key = key << 7 | ord(character)
     return key
+
+
+def _key_of_digits(number: int) -> int:
+    key, scale = 48 + number % 10, 128
+    while number >= 10:
+        number //= 10
+        key += (48 + number % 10) * scale
+        scale *= 128
+    return key + scale

@@ -2,7 +2,6 @@ cimport cython
 
 from algorithms.structures.arrays cimport FloatList, IntList
 from algorithms.structures.names cimport Names
-from algorithms.structures.short_names cimport ShortNames
 
 
 @cython.final
@@ -10,7 +9,6 @@ cdef class SparseRows:
     cdef public Names names
     cdef public IntList starts, columns, shifts
     cdef public FloatList amounts
-    cdef ShortNames short_names
     cdef int[::1] seen
 
     cpdef void append_list(self, list row)

@@ -4,7 +4,6 @@ from typing import Any
 
 from algorithms.structures.arrays import FloatList, IntList, grown, ints
 from algorithms.structures.names import Names
-from algorithms.structures.short_names import ShortNames
 
 
 class SparseRows:
@@ -16,7 +15,6 @@ class SparseRows:
 
     def __init__(self, names: Names) -> None:
         self.names = names
-        self.short_names = ShortNames(names)
         self.starts = IntList()
         self.starts.push(0)
         self.columns = IntList()
@@ -27,7 +25,7 @@ class SparseRows:
     def append_list(self, row: list[Any]) -> None:
         """A name that repeats counts once."""
         self.shifts.push(-1)
-        numbers = self.short_names.number_all(row)
+        numbers = self.names.number_all(row)
         if len(self.seen) < self.names.settings.size:
             self._grow()
         for index in range(numbers.size):

@@ -91,10 +91,10 @@ def test_an_alternating_path_through_50000_slots(on_small_stack):
         places = [[place, place + 1] for place in range(LENGTH)] + [[0], [LENGTH]]
         basis = basis_of(Transversal(), places, [3.0] * LENGTH + [2.0, 1.0])
         assert basis.weight() == 3.0 * LENGTH + 2.0
-        assert basis.inside.details(LENGTH - 1) == {"slot": LENGTH}
+        assert basis.inside.details(LENGTH - 1) == {"slot": str(LENGTH)}
         basis.delete(LENGTH)
         assert basis.weight() == 3.0 * LENGTH + 1.0
-        assert basis.inside.details(LENGTH - 1) == {"slot": LENGTH - 1}
+        assert basis.inside.details(LENGTH - 1) == {"slot": str(LENGTH - 1)}
 
     on_small_stack(run)
 

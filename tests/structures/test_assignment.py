@@ -19,7 +19,7 @@ def can_seat(wishes):
 
 
 def test_assignment():
-    rng, names = random.Random(0), Names(CAPACITIES)
+    rng, names = random.Random(0), Names({str(place): room for place, room in CAPACITIES.items()})
     assert [names.number(place) for place in CAPACITIES] == list(CAPACITIES)
     rows, wishes = SparseRows(names), {}
     assignment = Assignment(rows)

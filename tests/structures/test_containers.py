@@ -15,7 +15,6 @@ from algorithms.structures.max_queue import MaxQueue
 from algorithms.structures.names import Names
 from algorithms.structures.podiums import Podiums
 from algorithms.structures.row_copier import RowCopier
-from algorithms.structures.short_names import ShortNames
 from algorithms.structures.slot_set import SlotSet
 from algorithms.structures.sparse_rows import SparseRows
 from algorithms.structures.total import Total
@@ -195,14 +194,17 @@ def test_union_find(rng):
             sets.reset(member)
 
 
-def test_short_names_number_like_plain_names():
+def test_names_number_like_a_plain_dict():
     rng = random.Random(0)
     pool = ["", "\0", "\0\0", "é", "x" * 8, "x" * 9, ("a", "tuple"), *map(str, range(3000))]
+    pool[3:3] = [0, 9, 10, "010", 99_999_999, "99999999", *rng.sample(range(4000), 1000)]
     pool += ["".join(rng.choices("ab\0\x7fé", k=rng.randint(1, 10))) for _ in range(3000)]
-    cache, twin = ShortNames(Names()), Names()
+    names, twin = Names(), {}
     for step in range(1500):
         row = rng.choices(pool[: 10 + 4 * step], k=rng.randint(0, 40))
-        assert cache.number_all(row).tolist() == [twin.number(name) for name in row]
+        expected = [twin.setdefault(str(name) if type(name) is int else name, len(twin)) for name in row]
+        assert (names.number_all(row).tolist() if step % 2 else list(map(names.number, row))) == expected
+    assert names.names == list(twin)
 
 
 def test_copied_rows_equal_appended_ones():
