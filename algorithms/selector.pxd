@@ -3,8 +3,13 @@ cimport cython
 from algorithms.catalog cimport Catalog
 from algorithms.dynamic.keeper cimport Keeper
 from algorithms.events cimport Batch, Draft, Event
+from algorithms.meter cimport Meter
 from algorithms.objectives.base cimport State
 from algorithms.structures.arrays cimport IntList, int_list
+
+cdef double QUICK_REPLAY, FEWEST_EVENTS_PER_CHECKPOINT
+
+cdef double checkpoint_period(long long live, double work_per_event) noexcept
 
 
 @cython.final
@@ -23,12 +28,14 @@ cdef class Selector:
     cdef tuple widths
     cdef set served
     cdef State watched
-    cdef long long until_checkpoint
+    cdef long long live_at_start, events, work
     cdef bint writing
 
     cpdef Draft draft(self)
-    @cython.locals(event=Event, due=bint, was_live=bint)
+    @cython.locals(event=Event, due=bint, was_live=bint, meter=Meter)
     cpdef Outcome apply(self, Batch batch)
+    cpdef bint checkpoint_within(self, long long events) except -1
+    cpdef double period(self) except -1
     cdef Outcome _begin(self)
     cdef void _expire(self, Outcome outcome)
     @cython.locals(slot=int)

@@ -16,6 +16,16 @@ from algorithms.problem import Problem
 from algorithms.structures.arrays import IntList, int_list
 
 FEWEST_EVENTS_PER_CHECKPOINT = 4096
+QUICK_REPLAY = 3e8  # work that takes about a second
+
+
+def checkpoint_period(live: int, work_per_event: float) -> float:
+    """The events from a checkpoint of so many elements to the next.
+
+    As many again keeps the log and the deleted payloads in proportion to the instance. While the log is quick to replay
+    it may grow to three times that, which spares a small instance two checkpoints in three.
+    """
+    return max(FEWEST_EVENTS_PER_CHECKPOINT, live, min(3.0 * live, QUICK_REPLAY / max(work_per_event, 1.0)))
 
 
 class Outcome:
@@ -53,10 +63,11 @@ class Selector:
         self.now: float = header["now"]
         self.widths: tuple[int, int] = tuple(header["widths"])
         self.earlier_counts: dict[str, int] = header.get("counts", {})
-        self.until_checkpoint = max(len(catalog.slots), FEWEST_EVENTS_PER_CHECKPOINT)
         seed = self.config.get("seed", 0) + (catalog.next_serial << 32)
         self.keeper: Keeper = Keeper(catalog.problem, self.config, seed)
         self.keeper.start(catalog.inserted, self._live_slots(header["served"]), header.get("unsearched", 0))
+        self.live_at_start = len(catalog.slots)
+        self.events = self.work = 0  # of the writes since
 
     @staticmethod
     def restore(config: dict[str, Any], header: dict[str, Any], chunks: Iterable[dict[str, Any]]) -> "Selector":
@@ -75,7 +86,8 @@ class Selector:
                 self._checkpoint()
                 due = True
             self.widths = batch.widths
-        self.now = max(self.now, batch.at)
+        self.now, meter = max(self.now, batch.at), self.catalog.problem.meter
+        began = meter.work
         if self.window_seconds:
             self._expire(outcome)
         for event in batch.events:
@@ -89,13 +101,21 @@ class Selector:
                 outcome.deleted += was_live
                 outcome.missing += not was_live
         self.header = None
-        self.until_checkpoint -= max(1, len(batch.events)) + outcome.expired
-        outcome.checkpointed = due or self.until_checkpoint <= 0
+        self.events += max(1, len(batch.events)) + outcome.expired
+        outcome.checkpointed = due or self.checkpoint_within(0)
         if outcome.checkpointed:
             self._checkpoint()
         else:
             self.keeper.settle(self.catalog.inserted, self.catalog.deleted)
+            self.work += meter.work - began
         return self._publish(outcome)
+
+    def checkpoint_within(self, events: int) -> bool:
+        return self.events + events >= self.period()
+
+    def period(self) -> float:
+        """The events between checkpoints, at the cost that events have had since the last one."""
+        return checkpoint_period(self.live_at_start, self.work / (self.events + 1.0))
 
     def adopt(self, ids: Iterable[str]) -> Outcome:
         """Serves these ids, repaired for what has changed since they were chosen, if they are then better."""

@@ -8,7 +8,6 @@ from statistics import fmean
 
 from algorithms import Selector
 from algorithms.problem import Problem
-from algorithms.selector import FEWEST_EVENTS_PER_CHECKPOINT
 from algorithms.static import solve
 from benchmarks.cases import GENERATED, Case, Figures
 from benchmarks.processes import resident_bytes
@@ -84,9 +83,9 @@ def compiled_greedy(fresh_problem: Callable[[], Problem]) -> tuple[float, float]
     return fastest(attempt)
 
 
-def amortised(total: float, checkpoints: Sequence[float], events: int, live: int) -> float:
+def amortised(total: float, checkpoints: Sequence[float], events: int, period: float) -> float:
     """The cost per event when checkpoints come at their true rate, however many of them the total holds."""
-    return (total - sum(checkpoints)) / events + fmean(checkpoints) / max(live, FEWEST_EVENTS_PER_CHECKPOINT)
+    return (total - sum(checkpoints)) / events + fmean(checkpoints) / period
 
 
 def costs(case: Case, batch: int) -> Figures:
@@ -95,22 +94,27 @@ def costs(case: Case, batch: int) -> Figures:
     engine = Engine(stream)
     selector, calls = engine.selector, -engine.selector.structure()["oracle_calls"]
     times, certified, checkpoint_times, checkpoint_calls = array("d"), array("f"), [], []
+    periods = []
     for events in stream.batches(batch):
         if batch > 1:
             bodies.encode(events)
+        period = selector.period()
         seconds, checkpointed = engine.write(events)
         times.append(seconds)
         certified.append(selector.value / selector.upper_bound)
         if checkpointed:
+            periods.append(period)
             checkpoint_times.append(seconds)
             checkpoint_calls.append(engine.calls_since_checkpoint())
     value, met_on_the_way = selector.value, len(checkpoint_times)
     if not met_on_the_way:
+        periods.append(selector.period())
         began = time.perf_counter()
         selector.checkpoint()
         checkpoint_times.append(time.perf_counter() - began)
         checkpoint_calls.append(engine.calls_since_checkpoint())
-    mean = amortised(sum(times) + sum(checkpoint_times[met_on_the_way:]), checkpoint_times, stream.events, case.live)
+    period = fmean(periods)
+    mean = amortised(sum(times) + sum(checkpoint_times[met_on_the_way:]), checkpoint_times, stream.events, period)
     calls += selector.structure()["oracle_calls"]
     peak = resident_bytes(os.getpid(), "VmHWM")  # before greedy takes its copy
     greedy_seconds, greedy_value = compiled_greedy(selector.problem)
@@ -120,7 +124,7 @@ def costs(case: Case, batch: int) -> Figures:
         **write_times(times),
         "checkpoint_ms": fmean(checkpoint_times) * 1e3,
         "over_json": mean * stream.events / bodies.parse_seconds if batch > 1 else None,
-        "oracle_calls": amortised(calls, checkpoint_calls, stream.events, case.live),
+        "oracle_calls": amortised(calls, checkpoint_calls, stream.events, period),
         "quality": value / greedy_value,
         "certified": fmean(certified),
         "least_certified": min(certified),

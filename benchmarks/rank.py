@@ -15,7 +15,6 @@ from math import isqrt
 from typing import Any, NamedTuple
 
 from algorithms import Selector
-from algorithms.selector import FEWEST_EVENTS_PER_CHECKPOINT
 
 Fields = Callable[[random.Random], dict[str, Any]]
 LIVE_PER_MEMBER = 4
@@ -68,19 +67,22 @@ def measure(objective: str, constraint: str, rank: int, batch: int, algorithm: s
     rng, live = random.Random(0), LIVE_PER_MEMBER * rank
     (config, placement), payload = CONSTRAINTS[constraint](rank), OBJECTIVES[objective](rank)
     selector = Selector({"objective": {"type": objective}, "constraint": config, "algorithm": algorithm})
-    period = max(live, FEWEST_EVENTS_PER_CHECKPOINT)
-    elements = [{"id": number, **payload(rng), **placement(rng)} for number in range(live + period // 2)]
-    if not selector.apply(selector.draft().check(elements[:live], 0.0)).checkpointed:
+    elements = [{"id": number, **payload(rng), **placement(rng)} for number in range(live)]
+    if not selector.apply(selector.draft().check(elements, 0.0)).checkpointed:
         selector.checkpoint()
-    events = [event for old, new in enumerate(elements[live:]) for event in (new, {"op": "delete", "id": old})]
+    events: list[dict[str, Any]] = []
+    while not selector.checkpoint_within(len(events) - 2):  # with no work done yet, this is the longest period
+        old = len(events) // 2
+        events += [{"id": live + old, **payload(rng), **placement(rng)}, {"op": "delete", "id": old}]
     meter = selector.catalog.problem.meter
     gc.freeze()
-    began, work = time.process_time(), -meter.work
-    for start in range(0, period, batch):
-        selector.apply(selector.draft().check(events[start : start + batch], 0.0))
+    began, work, period = time.process_time(), -meter.work, 0
+    while selector.catalog.problem.meter is meter:
+        part = events[period : period + batch]
+        selector.apply(selector.draft().check(part, 0.0))
+        period += len(part)
     seconds = time.process_time() - began
     gc.unfreeze()
-    assert selector.catalog.problem.meter is not meter, "the last batch should have set off a checkpoint"
     work += meter.work + selector.catalog.problem.meter.work
     return Cost(selector.size, selector.value / selector.upper_bound, 1e6 * seconds / period, work / period)
 

@@ -104,7 +104,7 @@ def main() -> int:
     config = {"objective": objective, "constraint": {"type": "cardinality", "k": given.k}, "algorithm": given.algorithm}
     before, events = peak_bytes(), sliding_window(given.live, given.length, given.seed)
     selector, slid = Selector(config), given.live // 2
-    # A checkpoint comes whenever the size has doubled, so the load ends on one, and the stretch ends on the next.
+    # With dear events a checkpoint comes whenever the size has doubled. So the load ends on one, as does the stretch.
     loading, _, _ = feed(selector, islice(events, given.live), given.live // 16)
     print(f"loaded {selector.live:,} vectors of {given.length} floats in {loading:.1f} s", flush=True)
     seconds, slowest, certified = feed(selector, islice(events, 2 * slid), given.batch)
