@@ -32,4 +32,4 @@ def create_app(node: Node) -> ASGIApp:
         app.include_router(module.router)
     dashboard.mount(app)
     openapi.complete(app)
-    return Front(Shortcut(app, [*elements.router.routes, *solutions.router.routes]), node.settings)
+    return Front(Shortcut(app, [*elements.router.routes, *solutions.router.routes]), node.settings, node.traffic)

@@ -13,6 +13,7 @@ from service.quota import Quota
 from service.settings import Settings
 from service.store.connection import Connection, UnsafeStore
 from service.store.embedded import embedded_server
+from service.traffic import Traffic
 
 # An embedded server reads its whole append-only file before it answers. After this long, the node starts unready.
 LOADING_SECONDS = 60
@@ -25,6 +26,7 @@ class Node:
         self.jobs = Jobs(connection, settings)
         self.subscribers = Quota(settings.max_subscribers, "max_subscribers", "subscribers", metrics.SUBSCRIBERS)
         self.body_bytes = Quota(settings.max_queued_bytes, "max_queued_bytes", "queued bytes", metrics.QUEUED_BYTES)
+        self.traffic = Traffic()
         self.stopping = False
 
     def begin_shutdown(self) -> None:

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 
 from algorithms import Selector
 from formats import read_events
-from service.api.incoming import EVENT_TYPES, Body, element_id, instance_of, keyed
+from service.api.incoming import EVENT_TYPES, Body, element_id, instance_of, keyed, node_of
 from service.api.openapi import ELEMENT, IDEMPOTENT, INSTANCE, TEXT, operation
 from service.api.replies import JSON, STALE, reply
 from service.errors import BadEvent
@@ -98,6 +98,7 @@ async def export(request: Request) -> Response:
 
 async def _write(instance: Instance, request: Request, body: Body, read: Callable[[], Write]) -> Response:
     write = await body.parse(lambda: keyed(read(), request, body.data))
+    write.alone = node_of(request).traffic.alone
     return Response(await instance.write(write), media_type=JSON)
 
 

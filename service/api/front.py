@@ -11,6 +11,7 @@ from service import metrics
 from service.api.guards import Guard
 from service.api.replies import problem_reply
 from service.settings import Settings
+from service.traffic import Traffic
 
 logger = logging.getLogger(__name__)
 
@@ -19,8 +20,8 @@ NO_SNIFFING = (b"x-content-type-options", b"nosniff")
 
 
 class Front:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self._app = app
+    def __init__(self, app: ASGIApp, settings: Settings, traffic: Traffic) -> None:
+        self._app, self._traffic = app, traffic
         self._guard = Guard(settings)
         self._access_log = settings.access_log
 
@@ -34,7 +35,8 @@ class Front:
             await send(message)
 
         refusal = self._guard.refusal(scope)
-        await (problem_reply(refusal) if refusal else self._app)(scope, receive, send_and_count)
+        with self._traffic:
+            await (problem_reply(refusal) if refusal else self._app)(scope, receive, send_and_count)
 
     def _count(self, scope: Scope, status: int, seconds: float) -> None:
         method = scope["method"] if scope["method"] in METHODS else "other"

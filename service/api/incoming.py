@@ -17,6 +17,7 @@ from service.errors import BadBody, BadRequest, Problem, TooLarge, UnsupportedMe
 from service.instances.instance import Instance
 from service.instances.writes import Write, find_flaw
 from service.node import Node
+from service.traffic import LONE_BYTES
 
 Kind = Literal["json", "jsonl", "csv", "tsv"]
 T = TypeVar("T")
@@ -114,7 +115,8 @@ class Body:
         self._node.body_bytes.give_back(self._claimed)
 
     async def parse(self, parser: Callable[[], T]) -> T:
-        return parser() if len(self.data) <= SMALL_BYTES else await asyncio.to_thread(parser)
+        lone = len(self.data) <= LONE_BYTES and self.kind in ("json", "jsonl") and self._node.traffic.alone
+        return parser() if lone or len(self.data) <= SMALL_BYTES else await asyncio.to_thread(parser)
 
     def json(self) -> Any:
         return read_json(self.data, self.charset)

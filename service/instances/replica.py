@@ -29,6 +29,7 @@ LOAD_ATTEMPTS = 8
 LONGEST_STALL = 0.1
 # Sealed entries up to this size count as small when they are replayed.
 SMALL_BYTES = 8192
+SHORTEST_EVENT = len(b'{"id":0},')
 # With more live elements than this, a write that expires some is not small, however few its events.
 FEW_ELEMENTS = 1000
 
@@ -47,6 +48,7 @@ class Replica:
         self._stall = 0.0
         self._foreign = False
         self.footprint = 0
+        self.event_seconds = 1.0  # in the last large batch
 
     @property
     def position(self) -> Position:
@@ -55,6 +57,12 @@ class Replica:
     def expiry_due(self, now: float) -> bool:
         expiry = self.view.status.next_expiry
         return expiry is not None and expiry <= now
+
+    def is_quick(self, events: int) -> bool:
+        """Whether a small write of at most so many events may run on the event loop. Each may expire another."""
+        if self.view.status.live > FEW_ELEMENTS and self.expiry_due(time.time()):
+            return False
+        return self._stall < LONGEST_STALL and not self.state.selector.checkpoint_within(2 * events)
 
     def weigh(self) -> None:
         self.footprint = self.state.selector.footprint() + self.state.answers.size
@@ -93,25 +101,22 @@ class Replica:
             head, entries = await self._log.read(self.position)
             if entries:
                 steps = (self.state.replay(position, sealed) for position, sealed in entries)
-                await self.advance(steps, len(entries), sum(len(sealed) for _, sealed in entries) <= SMALL_BYTES)
+                size = sum(len(sealed) for _, sealed in entries)
+                await self.advance(steps, len(entries), size <= SMALL_BYTES and self.is_quick(size // SHORTEST_EVENT))
             if head == self.position:
                 return True
             if not entries:
                 return False
 
-    async def advance(self, steps: Iterator[Step], count: int, small: bool) -> list[Step]:
+    async def advance(self, steps: Iterator[Step], count: int, quick: bool) -> list[Step]:
         """Takes `count` steps, publishing each, and stores a snapshot after each that was a checkpoint."""
         taken: list[Step] = []
         while len(taken) < count:
             start = time.perf_counter()
-            mass_expiry = self.view.status.live > FEW_ELEMENTS and self.expiry_due(time.time())
-            if small and self._stall < LONGEST_STALL and not mass_expiry:
-                run = _until_checkpoint(steps)
-            else:
-                run = await asyncio.to_thread(_until_checkpoint, steps)
+            run = _until_checkpoint(steps) if quick else await asyncio.to_thread(_until_checkpoint, steps)
             if run[-1].checkpointed:
                 self._stall = time.perf_counter() - start
-            elif small:
+            elif quick:
                 self._stall = max(self._stall, time.perf_counter() - start)
             self._publish(run)
             if run[-1].checkpointed:

@@ -21,6 +21,7 @@ from service.instances.replica import Replica
 from service.instances.verdicts import Accepted, Verdict, judge
 from service.instances.writes import Write
 from service.store.records import Position
+from service.traffic import LONE_BYTES
 
 if TYPE_CHECKING:
     from service.instances.instance import Instance
@@ -32,6 +33,8 @@ GROUP_BYTES = 1 << 20
 # Up to here, a group may be handled on the event loop.
 SMALL_EVENTS = 64
 SMALL_BYTES = 64 << 10
+# So may a write that is alone, if at the pace of the last batch it takes no longer than this.
+LONE_SECONDS = 0.02
 CONTENTION_SECONDS = 20
 Result = bytes | Problem
 Queued = tuple[Write, asyncio.Future[Result]]
@@ -101,7 +104,7 @@ class Writer:
 
     async def _commit(self, replica: Replica, writes: list[Write]) -> list[Result]:
         """Judges and appends, catching up in between for as long as other nodes get there first."""
-        small, limit = _is_small(writes), self._instance.settings.max_elements
+        small, limit = _is_small(writes, replica), self._instance.settings.max_elements
         deadline, caught_up = time.monotonic() + CONTENTION_SECONDS, False
         while time.monotonic() < deadline:
             verdicts = (
@@ -139,12 +142,16 @@ class Writer:
 async def _apply(replica: Replica, accepted: list[Accepted], new: Position, small: bool) -> list[bytes]:
     """The answers to entries that are in the log."""
     metrics.ENTRIES.inc(len(accepted))
-    metrics.EVENTS.inc(sum(len(entry.items) for entry, _, _ in accepted if entry.kind == "events"))
+    events = sum(len(entry.items) for entry, _, _ in accepted if entry.kind == "events")
+    metrics.EVENTS.inc(events)
     steps = (
         replica.state.apply(Position(new.incarnation, version, new.stamp), entry, batch)
         for version, (entry, batch, _) in enumerate(accepted, replica.position.version + 1)
     )
-    taken = await replica.advance(steps, len(accepted), small)
+    start = time.perf_counter()
+    taken = await replica.advance(steps, len(accepted), small and replica.is_quick(events + len(accepted)))
+    if events > SMALL_EVENTS:
+        replica.event_seconds = (time.perf_counter() - start) / events
     if accepted[0].entry.kind == "checkpoint" and replica.snapshot_failed:
         raise OutcomeUnknown("the checkpoint is logged, but Redis did not take its snapshot: request a new one")
     return [step.answer for step in taken]
@@ -154,6 +161,7 @@ def _results(verdicts: list[Verdict], for_accepted: Iterator[Result]) -> list[Re
     return [next(for_accepted) if isinstance(verdict, Accepted) else verdict for verdict in verdicts]
 
 
-def _is_small(writes: list[Write]) -> bool:
+def _is_small(writes: list[Write], replica: Replica) -> bool:
     events, size = sum(len(write.items) for write in writes), sum(len(write.encoded) for write in writes)
-    return writes[0].kind == "events" and events <= SMALL_EVENTS and size <= SMALL_BYTES
+    lone = writes[0].alone and size <= LONE_BYTES and events * replica.event_seconds <= LONE_SECONDS
+    return writes[0].kind == "events" and (lone or (events <= SMALL_EVENTS and size <= SMALL_BYTES))

@@ -18,7 +18,10 @@ FindLines = Callable[[], Sequence[int] | None]
 
 # A Redis string ends at 512 MB, and a table can grow a lot when each row gets its column names.
 LARGEST_ENTRY = 500_000_000
-ENCODE = msgspec.json.Encoder().encode
+SLICE = 64  # events that are encoded in one call, during which no other thread runs
+ENCODER = msgspec.json.Encoder()
+# For `bytes.translate`: leaves a "[" for each opening bracket, and the ends of lines.
+OPENING_BRACKETS = bytes.maketrans(b"{", b"["), bytes(set(range(256)) - set(b"[{\n"))
 
 
 @dataclass(slots=True)
@@ -29,6 +32,7 @@ class Write:
     key: str | None = None
     digest: str | None = None
     find_lines: FindLines = lambda: None
+    alone: bool = False  # no other request would wait if this one kept the event loop
     # Asked when the write's turn has come, with the time. On a no the write is dropped, and its answer is empty.
     only_if: Callable[[Replica, float], bool] | None = None
 
@@ -38,7 +42,7 @@ class Write:
 
     @classmethod
     def adoption(cls, ids: list[str], incarnation: str) -> Self:
-        return cls("adopt", ids, ENCODE(ids), only_if=lambda replica, _: replica.position.incarnation == incarnation)
+        return cls("adopt", ids, ENCODER.encode(ids), only_if=lambda held, _: held.position.incarnation == incarnation)
 
     @classmethod
     def of_events(cls, events: list[Event], settings: Settings, find_lines: FindLines = lambda: None) -> Self:
@@ -48,23 +52,12 @@ class Write:
                 limit="max_batch_events",
             )
         write = cls("events", events, find_lines=find_lines)
-        harmless_length = min(settings.max_element_bytes, settings.max_vector_length)
-        nesting = settings.max_nesting
         texts: list[bytes] = []
         size = 0
-        for event in events:
-            try:
-                text = ENCODE(event)
-            except (UnicodeEncodeError, RecursionError):
-                write._inspect(len(texts), 0, settings)
-                raise
-            # Walking every event would cost more than the engine does. Its JSON shows if it can be at fault: NaN is
-            # written as null, and no text is deeper than its count of brackets.
-            if len(text) > harmless_length or b"null" in text or text.count(b"[") + text.count(b"{") > nesting:
-                write._inspect(len(texts), len(text), settings)
-            if (size := size + len(text) + 1) > LARGEST_ENTRY:
+        for start in range(0, len(events), SLICE):
+            texts.append(write._encode_slice(start, settings))
+            if (size := size + len(texts[-1]) + 1) > LARGEST_ENTRY:
                 raise TooLarge(f"as JSON the batch is over {LARGEST_ENTRY:,} bytes: split it")
-            texts.append(text)
         write.encoded = b"[%b]" % b",".join(texts)
         return write
 
@@ -74,6 +67,20 @@ class Write:
         event = None if error.position is None else error.position + 1
         detail = str(error) if line is None else f"line {line}, {error}"
         return kind(detail, event=event, line=line, id=error.id, field=error.field, limit=limit)
+
+    def _encode_slice(self, start: int, settings: Settings) -> bytes:
+        events = self.items[start : start + SLICE]
+        try:
+            lines = ENCODER.encode_lines(events)[:-1]
+        except (UnicodeEncodeError, RecursionError):
+            for position in range(start, start + len(events)):
+                self._inspect(position, 0, settings)
+            raise
+        if _may_be_at_fault(lines, settings):
+            for position, line in enumerate(lines.split(b"\n"), start):
+                if _may_be_at_fault(line, settings):
+                    self._inspect(position, len(line), settings)
+        return lines.replace(b"\n", b",")
 
     def _inspect(self, position: int, size: int, settings: Settings) -> None:
         event = self.items[position]
@@ -93,6 +100,17 @@ class Write:
                 raise refuse(name, reason, "max_vector_length")
             if flaw := find_flaw([name, value], settings.max_nesting):
                 raise refuse(name, *flaw)
+
+
+def _may_be_at_fault(lines: bytes, settings: Settings) -> bool:
+    """Walking every event would cost more than the engine does, and its line of JSON shows whether that is needed.
+
+    NaN is written as null, and no event is deeper than its count of opening brackets.
+    """
+    harmless_length = min(settings.max_element_bytes, settings.max_vector_length)
+    if len(lines) > harmless_length and max(map(len, lines.split(b"\n"))) > harmless_length:
+        return True
+    return b"null" in lines or b"[" * (settings.max_nesting + 1) in lines.translate(*OPENING_BRACKETS)
 
 
 def vector_length(vector: object) -> int:

@@ -49,12 +49,13 @@ def test_replies_add_up_to_the_solution_across_checkpoints(node):
         ('{"id": "bad", "op": "upsert"}', "op"),
     ],
 )
-def test_a_bad_event_refuses_its_whole_batch(server, event, field):
+@pytest.mark.parametrize("good", [1, 130])
+def test_a_bad_event_refuses_its_whole_batch(server, event, field, good):
     api = create(server)
-    body = '{"events": [{"id": "good", "covers": [1]}, ' + event + "]}"
+    body = '{"events": [' + '{"id": "good", "covers": [1], "meta": {"a\\nb": null}}, ' * good + event + "]}"
     problem = refused(api.post("/events", content=body), 422, "invalid_event")
-    assert (problem["event"], problem["id"], problem["field"]) == (2, "bad", field)
-    assert problem["detail"].startswith(f"event 2, id 'bad', field '{field}'")
+    assert (problem["event"], problem["id"], problem["field"]) == (good + 1, "bad", field)
+    assert problem["detail"].startswith(f"event {good + 1}, id 'bad', field '{field}'")
     assert (api.solution()["version"], api.ids()) == (0, [])
 
 
