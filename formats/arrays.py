@@ -8,16 +8,27 @@ from typing import Any
 from formats.errors import FormatError
 from formats.layout import Event, objective_field
 
+# These depend on directions and norms. The others depend on differences, which rounding can wipe out.
+ROUNDING_SIMILARITIES = ("cosine", "dot")
+SMALLEST_ROUNDED = 1e-30  # float32 starts to lose digits at 1e-38
+
 # NumPy is imported where it is used: most commands never need it, and it would double their start-up time.
 
 
-def pack_vector(vector: Any) -> str | list[float]:
-    """Base64 of little-endian float32; or a list if that would hide a number too large for it."""
+def pack_vector(vector: Any, may_round: bool = False) -> str | list[float]:
+    """Base64 of little-endian float32 if that holds the numbers, and else a list.
+
+    With `may_round` it need only hold them to seven digits of the largest.
+    """
     import numpy as np
 
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", under="ignore"):
         packed = np.asarray(vector, "<f4")
-    return base64.b64encode(packed.tobytes()).decode() if np.isfinite(packed).all() else vector.astype(float).tolist()
+    largest = np.abs(packed).max(initial=0)
+    if np.isfinite(largest) and ((may_round and largest > SMALLEST_ROUNDED) or (packed == vector).all()):
+        return base64.b64encode(packed.tobytes()).decode()
+    numbers: list[float] = vector.astype(float).tolist()
+    return numbers
 
 
 def sparse_payload(field: str, positions: list[int], amounts: list[float]) -> Event:
@@ -36,7 +47,7 @@ def row_payload(row: Any, config: Mapping[str, Any]) -> Event:
         wanted = "one weight" if field is None else "one row of numbers"
         raise FormatError(f"this instance takes {wanted} for each element, but each has the shape {row.shape}")
     if field == "vector":
-        return {field: pack_vector(row)}
+        return {field: pack_vector(row, config["objective"].get("similarity", "cosine") in ROUNDING_SIMILARITIES)}
     (positions,) = row.nonzero()
     return sparse_payload(field, positions.tolist(), row[positions].astype(float).tolist())
 

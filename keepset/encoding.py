@@ -24,14 +24,15 @@ def encode(value: Any) -> bytes:
         raise InvalidInput(f"cannot be written as JSON: {error}", "invalid_request") from None
 
 
-def encode_event(event: Any, position: int) -> bytes:
+def encode_event(event: Any, position: int, pack: bool = True) -> bytes:
+    """With `pack`, a `vector` that is an array goes as base64 if that loses nothing."""
     if isinstance(event, msgspec.Raw):
         return bytes(event)
     try:
         if not isinstance(event, Mapping):
             raise InvalidInput(f"expected a dict, not {type(event).__name__}", "invalid_event")
         vector: Any = event.get("vector")
-        if hasattr(vector, "astype") and vector.ndim == 1 and vector.dtype.kind in "biuf":
+        if pack and hasattr(vector, "astype") and vector.ndim == 1 and vector.dtype.kind in "biuf":
             event = {**event, "vector": pack_vector(vector)}
         return encode(event)
     except InvalidInput as error:

@@ -50,7 +50,8 @@ class LocalInstance:
     def apply(self, events: Iterable[Mapping[str, Any]]) -> Write:
         """Applies inserts and deletes in order, all or nothing."""
         # The way through JSON gives events the meaning they have over HTTP, and leaves the engine its own copy.
-        plain = [read_json(encode_event(event, position)) for position, event in enumerate(events)]
+        pack = "vector" not in self._custom_fields
+        plain = [read_json(encode_event(event, position, pack)) for position, event in enumerate(events)]
         selector = self._selector
         with _public_errors():
             batch = selector.draft().check(plain, time.time())

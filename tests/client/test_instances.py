@@ -153,3 +153,25 @@ def test_a_local_instance_takes_python_functions():
     assert (instance.optimize().value, instance.solution().ids) == (4, ["0", "2"])
     with pytest.raises(InvalidInput, match="skills"):
         instance.insert({"id": "x", "skills": 3, "city": "Bern"})
+
+
+@pytest.mark.parametrize(
+    ("objective", "rows"),
+    [
+        ({"similarity": "rbf"}, [[1.7e9 + 1], [1.7e9 + 50]]),
+        ({"similarity": "geo", "scale_km": 1e-5}, [[48.123456, 2], [48.123457, 2]]),
+        ({"similarity": "cosine"}, [[1e-60, 0], [0, 1e-60]]),
+    ],
+)
+@pytest.mark.parametrize("form", ["matrix", "dicts", "frame"])
+def test_vectors_that_float32_would_merge_stay_apart(create, objective, rows, form):
+    matrix = np.array(rows)
+    records = [{"id": id, "vector": row} for id, row in enumerate(matrix)]
+    instance = create({"type": "log_det", **objective}, k=2)
+    write = instance.insert({"matrix": matrix, "dicts": records, "frame": pd.DataFrame(records)}[form])
+    assert write.value == pytest.approx(2 * np.log(2))
+
+
+def test_a_custom_function_gets_an_array_as_numbers():
+    total = CustomObjective(lambda chosen: sum(sum(each["vector"]) for each in chosen), ["vector"])
+    assert LocalInstance(total, k=1).insert({"id": "a", "vector": np.array([1, 2], "float32")}).value == 3

@@ -158,3 +158,9 @@ def test_damaged_input_raises_nothing_but_format_errors():
         except FormatError:
             refused += 1
     assert 0 < refused < 3000
+
+
+@pytest.mark.parametrize(("similarity", "sent"), [("cosine", "zczMPQ=="), ("dot", "zczMPQ=="), ("rbf", [0.1])])
+def test_an_array_is_rounded_only_where_that_cannot_show(similarity, sent):
+    instance = config("log_det") | {"objective": {"type": "log_det", "similarity": similarity}}
+    assert read(saved(np.array([[0.1]])), "npy", instance) == [{"id": "0", "vector": sent}]
