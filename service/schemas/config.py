@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union, get_args
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, create_model, model_validator
 
+from algorithms.dynamic.cache_constants import LEAST_BUCKET_RATIO, LEAST_PRINTED_EPSILON, MOST_TRIALS
 from service.errors import BadConfig
 from service.instances.writes import vector_length
-from service.schemas.base import LARGEST_COUNT, Positive, Seed, Strict
+from service.schemas.base import LARGEST_COUNT, Finite, Positive, Seed, Strict
 from service.schemas.constraints import CONSTRAINTS
 from service.schemas.objectives import OBJECTIVES
 from service.settings import Settings
@@ -58,9 +59,11 @@ class Caches(Strict):
     """The constants of the hierarchical caches, for `matching`."""
 
     rebuild_fraction: Positive | None = Field(default=None, le=1)
-    trials: int | None = Field(default=None, ge=1, le=1_000_000)
-    bucket_ratio: Positive | None = Field(default=None, gt=1)
-    printed: bool | None = Field(default=None, description="Use the constants as the paper prints them.")
+    trials: int | None = Field(default=None, ge=1, le=MOST_TRIALS)
+    bucket_ratio: Finite | None = Field(default=None, ge=LEAST_BUCKET_RATIO)
+    printed: bool | None = Field(
+        default=None, description=f"Use the paper's constants. Needs an `epsilon` of {LEAST_PRINTED_EPSILON} or more."
+    )
 
 
 class InstanceConfig(Strict):

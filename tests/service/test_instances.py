@@ -104,3 +104,13 @@ def test_every_built_in_type_has_a_schema():
 def test_unknown_routes_and_methods_get_the_same_error_shape(server):
     refused(server.http.get("/v2/nothing"), 404, "not_found")
     refused(server.http.patch("/v1/instances/a"), 405, "method_not_allowed")
+
+
+@pytest.mark.parametrize(("constant", "end", "step"), [("trials", "maximum", 1), ("bucket_ratio", "minimum", -0.001)])
+def test_the_published_limits_of_the_caches_are_the_real_ones(server, constant, end, step):
+    schema = ok(server.http.get("/openapi.json"))["components"]["schemas"]["Caches"]["properties"][constant]
+    limit = type(step)(schema["anyOf"][0][end])
+    matching = {"objective": {"type": "modular"}, "constraint": {"type": "matching"}}
+    problem = refused(Api(server).put(json=matching | {"caches": {constant: limit + step}}), 422, "invalid_config")
+    assert str(limit) in problem["detail"]
+    create(server, matching | {"caches": {constant: limit}})
