@@ -71,6 +71,7 @@ def test_bad_names_are_refused(server, name):
         ({"objective": {"type": "coverage", "item_weights": {"a": -1}}}, "objective.item_weights.a"),
         ({"objective": {"type": "coverage", "weights": {}}}, "objective.weights"),
         ({"objective": {"type": "log_det", "similarity": "geo"}}, "objective.scale_km"),
+        ({"objective": {"type": "feature_based", "cap": 3}}, "objective.cap"),
         (
             {"objective": {"type": "facility_location", "audience": [{"vector": [1, "x"]}]}},
             "objective.audience.0.vector.1",
