@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from formats.errors import FormatError, quote
+from formats.layout import Notes
 from formats.numbers import Numbers
 
 FLAGS = dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "x", "wahr", "vrai"], True) | dict.fromkeys(
@@ -58,7 +59,9 @@ def structure(text: str) -> Any:
 class Cells:
     """Has one `Reader` for each field. A reader returns None to leave its field out."""
 
-    def __init__(self, numbers: Numbers, separator: str) -> None:
+    def __init__(self, numbers: Numbers, separator: str, notes: Notes) -> None:
+        self._notes = notes
+        self._separator_seen = False
         self._numbers = numbers
         self._separator = separator
         self.readers: dict[str, Reader] = {
@@ -115,9 +118,19 @@ class Cells:
 
     def _names(self, cells: Sequence[Any], _: Sequence[str]) -> Any:
         lists = [self._split(cell) for cell in cells]
+        if len(cells) == 1 and not self._separator_seen:
+            self._note_other_separator(cells[0], lists[0])
         if len(lists) == 1 and isinstance(lists[0], dict):
             return lists[0]
         return [as_text(name) for names in lists for name in names if not is_blank(name)]
+
+    def _note_other_separator(self, cell: Any, names: Any) -> None:
+        """A comma may belong to a name. It is suspect only in a file that never shows a list in any other way."""
+        if len(names) > 1:
+            self._separator_seen = True
+            self._notes.pop("separator", None)
+        elif isinstance(cell, str) and names == [cell] and (mark := re.search("[,;]", cell)):
+            self._notes.add("separator", f"{quote(cell)} was read as one name; --list-separator {mark[0]!r} splits it")
 
     def _steps(self, cells: Sequence[Any], _: Sequence[str]) -> Any:
         """Names whose position matters, so that only those at the end may be blank."""

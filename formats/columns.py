@@ -6,7 +6,7 @@ from typing import Any
 
 from formats.cells import Cells, as_given, is_blank
 from formats.errors import FormatError, quote
-from formats.layout import Choice, Event, Layout, Notes, payload_fields
+from formats.layout import Choice, Event, Layout, Notes, objective_field, payload_fields
 from formats.numbers import Numbers
 
 COMMON_FIELDS = ("op", "id", "weight", "pinned", "meta")
@@ -52,7 +52,7 @@ class Columns:
         self._spellings: dict[str, str] = {}
         self.numbers = Numbers(layout.decimal)
         self._sources = self._choose_sources(config)
-        readers = Cells(self.numbers, layout.list_separator).readers
+        readers = Cells(self.numbers, layout.list_separator, notes).readers
         self._fields = [
             (field, readers.get(field, as_given), positions, [self._names[position] for position in positions])
             for field, positions in self._sources.items()
@@ -117,6 +117,8 @@ class Columns:
                 raise FormatError(f"no column is named {field!r}; choose one (--{field}). {self._listing()}")
         if config["objective"]["type"] == "modular" and found.get("weight") == []:
             self._notes.add("weight", "no column is named 'weight' (--weight), so each element weighs 1")
+        if found.get("weight") and objective_field(config) and not config["objective"].get("relevance"):
+            self._notes.add("relevance", "the weights have no effect, since the objective's relevance is 0")
         return {field: positions for field, positions in found.items() if positions}
 
     def _find(self, field: str, config: Mapping[str, Any]) -> list[int]:

@@ -41,6 +41,8 @@ def edge_list_layout(
     if header:
         notes.add("header", f"the first row, {quote(rows[0])}, was read as a header")
     columns = {"edge": "1,2", **layout.columns}
+    if width > 3 and "edge" not in layout.columns:
+        notes.add("ends", f"the first 2 of {width} columns were read as the ends; --edge chooses others")
     if width == 3 and not header and "3" not in columns.values():
         if config["objective"]["type"] == "modular" and "weight" not in columns and layout.meta is None:
             columns["weight"] = "3"

@@ -9,6 +9,7 @@ from typing import Any
 from formats.columns import Columns, expected_names, fold
 from formats.errors import FormatError, quote
 from formats.layout import Layout, Located, Notes
+from formats.numbers import PLAIN
 from formats.rows import DELIMITERS, LONGEST_HEADER, SEPARATOR_HINT, Row, find_delimiter, find_header, read_rows
 
 HEADER_LINES = 50  # how far down the header may be
@@ -23,8 +24,9 @@ def read_table(lines: Iterator[str], config: Mapping[str, Any], layout: Layout, 
         top[0], delimiters = "\n", [hint[1]]
     if not any(line.strip() for line in top) and not any(line.strip() for line in lines):
         return
+    expected = expected_names(config, layout)
     if layout.header:
-        start, delimiter, header = find_header(top, expected_names(config, layout), delimiters)
+        start, delimiter, header = find_header(top, expected, delimiters)
         if len(top[start]) > LONGEST_HEADER:
             raise FormatError(f"a header may have {LONGEST_HEADER:,} characters at most", start + 1)
         if any(line.strip() for line in top[:start]):
@@ -33,10 +35,13 @@ def read_table(lines: Iterator[str], config: Mapping[str, Any], layout: Layout, 
     else:
         delimiter, width = find_delimiter(top, delimiters)
         start, header = 0, [""] * width
+    doubtful = layout.header and expected.isdisjoint(map(fold, header))
     try:
         columns = Columns(header, config, layout, notes)
     except FormatError as error:
-        raise FormatError(error.reason, start or None) from None
+        raise FormatError(_diagnose(error.reason, top, header) if doubtful else error.reason, start or None) from None
+    if doubtful:
+        notes.add("header", f"line {start} was read as the header; if it is data, pass --no-header")
     rows = read_rows(chain(top[start:], lines), start + 1, delimiter, len(header), notes)
     rows = _settle_decimal_mark(_data_rows(rows, header), columns)
     columns.numbers.point_likely = delimiter != ";"
@@ -45,6 +50,15 @@ def read_table(lines: Iterator[str], config: Mapping[str, Any], layout: Layout, 
             yield number, columns.event(row, index)
         except FormatError as error:
             raise FormatError(error.reason, number) from None
+
+
+def _diagnose(reason: str, top: list[str], header: list[str]) -> str:
+    """Why a first row that names no field may be no header at all."""
+    if "".join(top).lstrip().startswith(("{", "[")):
+        return "this looks like JSON, not a table; name its format (--format, or Content-Type)"
+    if any(PLAIN.fullmatch(name) for name in header):
+        return f"if this row is data, pass --no-header. As a header: {reason}"
+    return reason
 
 
 def _data_rows(rows: Iterator[Row], header: list[str]) -> Iterator[Row]:

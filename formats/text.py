@@ -20,6 +20,9 @@ NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
     b"PAR1\x15": "a Parquet file: read it into a data frame, and pass that to the Python client",
     b"\x1f\x8b": "compressed with gzip: unpack it first",
+    b"BZh91AY&": "compressed with bzip2: unpack it first",
+    b"\xfd7zXZ": "compressed with xz: unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd: unpack it first",
     b"\x93NUMPY": "a NumPy array: import it with --format npy",
 }
 NAME_IT = "save it as UTF-8, or name its encoding (--encoding, or charset in Content-Type)"

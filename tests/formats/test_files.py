@@ -164,3 +164,30 @@ def test_damaged_input_raises_nothing_but_format_errors():
 def test_an_array_is_rounded_only_where_that_cannot_show(similarity, sent):
     instance = config("log_det") | {"objective": {"type": "log_det", "similarity": similarity}}
     assert read(saved(np.array([[0.1]])), "npy", instance) == [{"id": "0", "vector": sent}]
+
+
+RELEVANT = config("coverage") | {"objective": {"type": "coverage", "relevance": 1}}
+BY_NUMBER = {"columns": {"id": "1", "weight": "2"}}
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "instance", "layout", "noted"),
+    [
+        ("a,5\nb,6\n", "csv", config("modular"), BY_NUMBER, "line 1 was read as the header"),
+        ("a,5\nb,6\n", "csv", config("modular"), BY_NUMBER | {"header": False}, None),
+        ("id,score\nb,6\n", "csv", config("modular"), BY_NUMBER, None),
+        ("id,covers,weight\na,x,2\n", "csv", config("coverage"), {}, "weights have no effect"),
+        ("id,covers,weight\na,x,2\n", "csv", RELEVANT, {}, None),
+        ('id,covers\na,x\nb,"x, y"\n', "csv", config("coverage"), {}, "'x, y' was read as one name"),
+        ("id,slots,weight\na,mon;tue,1\n", "csv", config("modular", "transversal"), {}, "--list-separator ';'"),
+        ('id,covers\nb,"Doe, J"\na,x|y\nc,"Roe, R"\n', "csv", config("coverage"), {}, None),
+        ('id,covers\nb,"[""Doe, J""]"\n', "csv", config("coverage"), {}, None),
+        ("2B,410,AER,KZN\n", "edges", config("coverage"), {}, "first 2 of 4 columns"),
+        ("2B,410,AER,KZN\n", "edges", config("coverage"), {"columns": {"edge": "3,4"}}, None),
+    ],
+)
+def test_a_reading_that_may_not_be_the_one_meant_is_noted(text, kind, instance, layout, noted):
+    notes = Notes()
+    list(read_file(io.BytesIO(text.encode()), kind, instance, Layout(**layout), notes))
+    assert len(notes) == bool(noted)
+    assert all(noted in note for note in notes.values())

@@ -1,3 +1,4 @@
+import bz2
 import codecs
 import unicodedata
 
@@ -81,6 +82,11 @@ def test_lines_count_from_the_top_of_the_file():
         ("id\n東京都\n".encode("shift_jis"), r"line 2: .*code page is unclear"),
         ("id\nZoë\n".encode() + "Renée\n".encode("cp1252"), r"line 3: the text mixes UTF-8"),
         (b"PK\x03\x04....", r"workbook"),
+        (bz2.compress(b"id\na\n"), r"compressed with bzip2"),
+        (b"\xfd7zXZ\x00\x00\x04", r"compressed with xz"),
+        (b"\x28\xb5\x2f\xfd\x24\x05", r"compressed with zstd"),
+        ('{"id": "a", "weight": 1}\n', r"looks like JSON"),
+        ("a,1.5\nb,2\n", r"line 1: if this row is data, pass .*--no-header"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_refused_with_its_line(text, message):
