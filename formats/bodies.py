@@ -10,7 +10,7 @@ from typing import Any, Literal
 import msgspec
 
 from formats.documents import REFUSED, parse, read_json_lines
-from formats.errors import FormatError, quote
+from formats.errors import OPTION, FormatError, quote
 from formats.layout import Event, Layout, Located, Notes
 from formats.tables import read_table
 from formats.text import read_lines
@@ -34,7 +34,7 @@ class Events:
 
     def __init__(self, events: list[Event], notes: Notes, find_lines: Callable[[], Sequence[int] | None]) -> None:
         self.events = events
-        self.notes = list(notes.values())
+        self.notes = [_name_the_command(note) for note in notes.values()]
         self._find_lines = find_lines
 
     @cached_property
@@ -54,7 +54,10 @@ def read_events(
 
     def located() -> Iterator[Located]:
         lines = read_lines(io.BytesIO(data), charset, notes)
-        return read_json_lines(lines) if kind == "jsonl" else read_table(lines, config, Layout(), notes)
+        try:
+            yield from read_json_lines(lines) if kind == "jsonl" else read_table(lines, config, Layout(), notes)
+        except FormatError as error:
+            raise FormatError(_name_the_command(error.reason), error.line) from None
 
     if kind == "json":
         if _may_be_utf8(charset):
@@ -93,6 +96,11 @@ def _decode_lines(data: bytes, enough: int | None) -> list[Event]:
         events += OBJECTS.decode_lines(data[start:end])
         start = end
     return events
+
+
+def _name_the_command(message: str) -> str:
+    """A request has no options, so a remedy that is one must say whose it is."""
+    return OPTION.sub(r"keepset import --\1", message)
 
 
 def _may_be_utf8(charset: str | None) -> bool:

@@ -111,10 +111,12 @@ class Columns:
         elif not found["id"] and found.get("edge"):
             found["id"] = found["edge"]
         elif not found["id"]:
-            raise FormatError(f"no column is named 'id'; choose one (--id), or use --number-rows. {self._listing()}")
+            remedy = "rename one, choose one (--id), or use --number-rows"
+            raise FormatError(f"no column is named 'id'; {remedy}. {self._listing()}")
         for field in payload:
             if found.get(field) == [] and not found["op"]:  # a file of deletions needs no payload
-                raise FormatError(f"no column is named {field!r}; choose one (--{field}). {self._listing()}")
+                remedy = f"rename one, or choose one (--{field})"
+                raise FormatError(f"no column is named {field!r}; {remedy}. {self._listing()}")
         if config["objective"]["type"] == "modular" and found.get("weight") == []:
             self._notes.add("weight", "no column is named 'weight' (--weight), so each element weighs 1")
         if found.get("weight") and objective_field(config) and not config["objective"].get("relevance"):

@@ -1,5 +1,10 @@
 """The one error that readers raise."""
 
+import re
+
+# Messages and notes name their remedy as an option of `keepset import`. Other callers put it in their own terms.
+OPTION = re.compile(r"(?<=[( ])--([a-z][a-z_-]*)")
+
 
 class FormatError(ValueError):
     """The input cannot be read, or could be read in two ways. `line` counts from 1."""

@@ -163,3 +163,10 @@ def test_usual_pairs_of_columns_need_no_options():
     assert read("Source,Target\nu,v\n", "modular", "matching") == [{"id": "u:v", "edge": ["u", "v"]}]
     places = read("id,lon,lat\na,2.35,48.85\n", "facility_location", similarity="geo")
     assert places == [{"id": "a", "vector": [48.85, 2.35]}]
+
+
+def test_a_remedy_that_a_request_cannot_use_names_its_command():
+    with pytest.raises(FormatError, match=r"rename one, or choose one \(keepset import --covers\).* 'a--b'"):
+        read("id,a--b\n")
+    (note,) = read_events(b"id,covers,group\na,x;y,g\n", "csv", config=CONFIG).notes
+    assert "keepset import --list-separator" in note
