@@ -5,6 +5,7 @@ import json
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from formats.errors import FormatError, quote
@@ -28,7 +29,7 @@ def as_text(cell: object) -> Any:
     """A name. Data frames turn a column of integers into floats as soon as it has a gap."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else str(cell) if isinstance(cell, int | float) else cell
+    return "" if cell is None else str(cell) if isinstance(cell, int | float | Decimal) else cell
 
 
 def as_given(cells: Sequence[Any], _: Sequence[str]) -> Any:
@@ -91,7 +92,9 @@ class Cells:
             return []
         if not isinstance(cell, str):
             cell = cell.tolist() if hasattr(cell, "tolist") else cell
-            return cell if isinstance(cell, dict) else list(cell) if isinstance(cell, list | tuple | set) else [cell]
+            if isinstance(cell, dict):  # a frame's struct has every key in every row, and null where there is none
+                return {name: amount for name, amount in cell.items() if amount is not None}
+            return list(cell) if isinstance(cell, list | tuple | set) else [cell]
         spelled = structure(cell)
         return [part.strip() for part in cell.split(self._separator)] if spelled is None else spelled
 

@@ -136,6 +136,10 @@ class Columns:
 
     def _select(self, choice: Choice) -> list[int]:
         if not isinstance(choice, str):
+            for name in map(fold, choice):
+                if name not in self._names:
+                    hint = "; give the names of columns, not their values" if len(choice) > 1 else ""
+                    raise FormatError(f"there is no column {quote(name)}{hint}. {self._listing()}")
             return [self._position(name) for name in choice]
         if fold(choice) in self._names:
             return [self._position(choice)]

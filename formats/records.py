@@ -13,6 +13,7 @@ from formats.tables import SAMPLE_ROWS
 def map_records(
     records: Iterator[Located], config: Mapping[str, Any], layout: Layout, notes: Notes
 ) -> Iterator[Located]:
+    records = map(_checked, records)
     sample = list(islice(records, SAMPLE_ROWS))
     keys = dict.fromkeys(key for _, record in sample for key in record)
     columns: Columns | None = None
@@ -25,3 +26,10 @@ def map_records(
             yield number, columns.event([record.get(key) for key in keys], index)
         except FormatError as error:
             raise FormatError(error.reason, number) from None
+
+
+def _checked(located: Located) -> Located:
+    number, record = located
+    if not isinstance(record, Mapping):
+        raise FormatError(f"expected a dict, not {type(record).__name__}", number)
+    return located

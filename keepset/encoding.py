@@ -1,7 +1,8 @@
 """Writes Python values as JSON, including those of NumPy and pandas."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import KeysView, Mapping, ValuesView
+from decimal import Decimal
 from typing import Any
 
 import msgspec
@@ -19,7 +20,8 @@ def encode(value: Any) -> bytes:
                 return encoded
         except UnicodeEncodeError:
             return json.dumps(value, default=_plain).encode()
-        return json.dumps(msgspec.to_builtins(value, enc_hook=_plain, str_keys=True)).encode()
+        plain = msgspec.to_builtins(value, builtin_types=[Decimal], enc_hook=_plain, str_keys=True)
+        return json.dumps(plain, default=_plain).encode()
     except (TypeError, ValueError, RecursionError) as error:
         raise InvalidInput(f"cannot be written as JSON: {error}", "invalid_request") from None
 
@@ -31,6 +33,8 @@ def encode_event(event: Any, position: int, pack: bool = True) -> bytes:
     try:
         if not isinstance(event, Mapping):
             raise InvalidInput(f"expected a dict, not {type(event).__name__}", "invalid_event")
+        if isinstance(event.get("id"), bytes):  # msgspec would write it as base64
+            raise InvalidInput("an id is a string or an integer, not bytes", "invalid_event")
         vector: Any = event.get("vector")
         if pack and hasattr(vector, "astype") and vector.ndim == 1 and vector.dtype.kind in "biuf":
             event = {**event, "vector": pack_vector(vector)}
@@ -46,9 +50,13 @@ def _plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return dict(value)
-    if isinstance(value, range):
+    if isinstance(value, range | KeysView | ValuesView):
         return list(value)
+    if isinstance(value, Decimal):
+        return json.loads(str(value))
+    if type(value).__name__ in ("Interval", "Period"):  # of pandas: bins and months, which often serve as groups
+        return str(value)
     raise TypeError(f"it holds a value of type {type(value).__name__}")
 
 
-_ENCODER = msgspec.json.Encoder(enc_hook=_plain)
+_ENCODER = msgspec.json.Encoder(enc_hook=_plain, decimal_format="number")

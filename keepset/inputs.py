@@ -7,10 +7,11 @@ from typing import Any
 
 from formats import FormatError, Layout, Notes
 from formats.arrays import row_payload, sparse_payload
-from formats.columns import fold
+from formats.errors import OPTION
 from formats.layout import Event, constraint_field, objective_field
 from formats.records import map_records
 from keepset.errors import InvalidInput
+from keepset.frames import frame_records, is_frame, label_name, row_ids
 
 Id = str | int
 Spec = str | Mapping[str, Any]  # an objective or a constraint: its type, or its type with options
@@ -26,6 +27,9 @@ def make_config(objective: Any, constraint: Any, options: Mapping[str, Any]) -> 
 
 
 def id_list(ids: Id | Iterable[Id]) -> list[Id]:
+    """Refuses what iterates over something else than ids: a frame's columns, an element's keys, or bytes."""
+    if is_frame(ids) or isinstance(ids, bytes) or (isinstance(ids, Mapping) and "id" in ids):
+        raise InvalidInput(f"expected an id or a list of ids, not {type(ids).__name__}", "invalid_request")
     return list(ids) if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
 
 
@@ -34,7 +38,7 @@ def deletions(ids: Id | Iterable[Id]) -> Iterator[Event]:
 
 
 def needs_config(data: Any, fields: Mapping[str, Any]) -> bool:
-    return bool(fields) or any(hasattr(data, mark) for mark in ("shape", "adjacency"))
+    return bool(fields) or is_frame(data) or any(hasattr(data, mark) for mark in ("shape", "adjacency"))
 
 
 def insertions(
@@ -45,8 +49,8 @@ def insertions(
     try:
         if hasattr(data, "adjacency"):
             yield from mapped(_graph_records(data, config))
-        elif hasattr(data, "columns"):
-            yield from mapped(_frame_records(data, "id" in fields, config))
+        elif is_frame(data):
+            yield from mapped(frame_records(data, _column_names(fields), config))
         elif hasattr(data, "shape"):
             yield from _matrix_events(data, fields, config)
         elif isinstance(data, str | bytes) or not isinstance(data, Iterable):
@@ -56,36 +60,33 @@ def insertions(
             yield from mapped(records) if fields else records
     except FormatError as error:
         place = "" if error.line is None else f"event {error.line}: "
-        raise InvalidInput(
-            place + error.reason.replace("--number-rows", "an index").replace("--", ""), "invalid_event"
-        ) from None
+        raise InvalidInput(place + _in_python_terms(error.reason), "invalid_event") from None
+
+
+def _in_python_terms(message: str) -> str:
+    """The options that choose columns are keywords here. Two others have stand-ins."""
+    message = message.replace(", or use --number-rows", "").replace("--list-separator", "str.split with")
+    return OPTION.sub(r"\1=", message.replace("name the decimal mark (--decimal)", "convert the column to numbers"))
+
+
+def _column_names(fields: Mapping[str, Any]) -> dict[str, list[object]]:
+    return {
+        field: [choice] if isinstance(choice, str) or not isinstance(choice, Iterable) else list(choice)
+        for field, choice in fields.items()
+    }
 
 
 def _mapped(
     records: Iterable[Event], fields: Mapping[str, Any], config: Mapping[str, Any], custom_fields: Sequence[str]
 ) -> Iterator[Event]:
-    names = {field: [choice] if isinstance(choice, str | int) else list(choice) for field, choice in fields.items()}
+    names = _column_names(fields)
     meta = names.pop("meta", None)
     layout = Layout(columns=names, meta=meta, custom_fields=custom_fields)
     notes = Notes()
     for _, event in map_records(enumerate(records, 1), config, layout, notes):
         yield event
     for note in notes.values():
-        warnings.warn(note.replace("--", ""), stacklevel=2)
-
-
-def _frame_records(frame: Any, has_id: bool, config: Mapping[str, Any]) -> Iterator[Event]:
-    if hasattr(frame, "iter_rows"):  # Polars
-        labels, rows = range(len(frame)), frame.iter_rows()
-    else:
-        labels, rows = frame.index, frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    names = list(frame.columns)
-    if len(set(names)) < len(names):
-        raise FormatError("two of the frame's columns have the same name")
-    has_id = has_id or "id" in map(fold, names) or constraint_field(config) == "edge"
-    for label, row in zip(labels, rows, strict=True):
-        record = dict(zip(names, row, strict=True))
-        yield record if has_id else {"id": _name(label), **record}
+        warnings.warn(_in_python_terms(note), stacklevel=2)
 
 
 def _graph_records(graph: Any, config: Mapping[str, Any]) -> Iterator[Event]:
@@ -93,23 +94,21 @@ def _graph_records(graph: Any, config: Mapping[str, Any]) -> Iterator[Event]:
     if constraint_field(config) == "edge":
         edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
         for *key, attributes in edges:
-            yield {"id": _name(tuple(key)), "edge": [_name(end) for end in key[:2]], **attributes}
+            yield {"id": label_name(tuple(key)), "edge": [label_name(end) for end in key[:2]], **attributes}
         return
     for node, attributes in graph.nodes(data=True):
-        covers = {"covers": [_name(near) for near in dict.fromkeys([node, *graph.adj[node]])]}
-        yield {"id": _name(node), **(covers if objective_field(config) == "covers" else {}), **attributes}
-
-
-def _name(label: object) -> str:
-    return ":".join(map(str, label)) if isinstance(label, tuple) else str(label)
+        covers = {"covers": [label_name(near) for near in dict.fromkeys([node, *graph.adj[node]])]}
+        yield {"id": label_name(node), **(covers if objective_field(config) == "covers" else {}), **attributes}
 
 
 def _matrix_events(matrix: Any, fields: Mapping[str, Any], config: Mapping[str, Any]) -> Iterator[Event]:
     if len(matrix.shape) not in (1, 2):
         raise FormatError(f"expected one row for each element, not an array of shape {tuple(matrix.shape)}")
     count = matrix.shape[0]
-    fields = {"id": matrix.index if hasattr(matrix, "iloc") else range(count), **fields}
+    fields = fields if "id" in fields else {"id": row_ids(matrix), **fields}
     for field, values in fields.items():
+        if is_frame(values):
+            raise FormatError(f"{field} must be a sequence, such as a column or a list of dicts, not a data frame")
         if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != count:
             raise FormatError(f"{field} must be a sequence with one value for each of the {count} rows")
     for payload, *values in zip(_payloads(matrix, config), *fields.values(), strict=True):
@@ -119,12 +118,16 @@ def _matrix_events(matrix: Any, fields: Mapping[str, Any], config: Mapping[str, 
 def _payloads(matrix: Any, config: Mapping[str, Any]) -> Iterator[Event]:
     import numpy as np
 
+    field = objective_field(config)
     if not hasattr(matrix, "tocsr"):
-        yield from (row_payload(row, config) for row in np.asarray(matrix))
+        dense = np.asarray(matrix)
+        # Lists in a column may well be items, which must not be taken for amounts.
+        if dense.dtype == object and field not in (None, "vector"):
+            raise FormatError(f"expected a matrix of numbers; for a column of lists, pass its frame and {field}=")
+        yield from (row_payload(np.asarray(row), config) for row in dense)
         return
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
-    field = objective_field(config)
     for index in range(rows.shape[0]):
         if field in (None, "vector"):
             yield row_payload(rows[[index]].toarray()[0], config)

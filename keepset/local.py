@@ -1,5 +1,6 @@
 """The engine in this process, with no server and nothing stored."""
 
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from keepset.inputs import Id, deletions, id_list, insertions, make_config
 from keepset.results import Evaluation, Member, Optimization, Solution, Write
 from service.api.replies import from_pydantic
 from service.errors import BadConfig, BadRequest
+from service.instances.writes import find_flaw
 from service.schemas.config import InstanceConfig
 from service.schemas.requests import Optimize
 
@@ -52,6 +54,9 @@ class LocalInstance:
         # The way through JSON gives events the meaning they have over HTTP, and leaves the engine its own copy.
         pack = "vector" not in self._custom_fields
         plain = [read_json(encode_event(event, position, pack)) for position, event in enumerate(events)]
+        for number, event in enumerate(plain, 1):
+            if "meta" in event and (flaw := find_flaw([event["meta"]], sys.getrecursionlimit())):
+                raise InvalidInput(f"event {number}, field 'meta': {flaw[0]}", "invalid_event")
         selector = self._selector
         with _public_errors():
             batch = selector.draft().check(plain, time.time())

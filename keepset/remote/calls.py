@@ -28,11 +28,17 @@ def segment(name: Id) -> str:
     return quote(str(name), safe="", errors="surrogatepass")
 
 
+def instance_path(name: str) -> str:
+    if "/" in str(name):  # the service would take it for another route
+        raise InvalidInput(f"{name!r} cannot be an instance's name, since it holds a '/'", "invalid_request")
+    return f"{INSTANCES}/{segment(name)}"
+
+
 class InstanceCalls:
     def __init__(self, session: Session[Any], name: str) -> None:
         self.name = name
         self._session = session
-        self._path = f"{INSTANCES}/{segment(name)}"
+        self._path = instance_path(name)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r} at {self._session.url}>"
@@ -153,7 +159,7 @@ class ClientCalls(Generic[Http, Handle]):
     def _create(self, /, name: str, objective: Spec, constraint: Spec = "cardinality", **options: Any) -> Plan[Handle]:
         """Creates an instance, or opens one that has this same config."""
         config = make_config(objective, constraint, options)
-        yield from self._session.call("PUT", f"{INSTANCES}/{segment(name)}", encode(config))
+        yield from self._session.call("PUT", instance_path(name), encode(config))
         return self.instance(name)
 
     def _instances(self) -> Plan[list[dict[str, Any]]]:
@@ -163,4 +169,4 @@ class ClientCalls(Generic[Http, Handle]):
 
     def _drop(self, name: str) -> Plan[None]:
         """Deletes an instance with all its elements."""
-        yield from self._session.call("DELETE", f"{INSTANCES}/{segment(name)}")
+        yield from self._session.call("DELETE", instance_path(name))

@@ -3,6 +3,7 @@
 import base64
 import datetime
 import time
+from decimal import Decimal
 from functools import partial
 
 import networkx as nx
@@ -99,7 +100,8 @@ def test_a_frame_is_read_as_a_table(create):
         index=["007", "x"],
     )
     instance = create("coverage", {"type": "partition", "default_limit": 1})
-    instance.insert(frame, covers="Tags", group="shop", weight="score")
+    with pytest.warns(UserWarning, match="weights have no effect"):
+        instance.insert(frame, covers="Tags", group="shop", weight="score")
     assert exported(instance, "covers") == {"007": ["a", "b"], "x": ["c"]}
     assert exported(instance, "group") == {"007": "1", "x": ""}
     assert exported(instance, "weight") == {"007": 0.5, "x": 2}
@@ -175,3 +177,80 @@ def test_vectors_that_float32_would_merge_stay_apart(create, objective, rows, fo
 def test_a_custom_function_gets_an_array_as_numbers():
     total = CustomObjective(lambda chosen: sum(sum(each["vector"]) for each in chosen), ["vector"])
     assert LocalInstance(total, k=1).insert({"id": "a", "vector": np.array([1, 2], "float32")}).value == 3
+
+
+class PolarsLike:
+    """As much of a Polars frame as the client uses."""
+
+    columns = ("weight", "features", "ratio")
+    shape = (2, 3)
+
+    def iter_rows(self):
+        return iter([(Decimal("2.5"), {"a": 1, "b": None}, float("nan")), (Decimal(1), {"a": None, "b": 4}, 0.5)])
+
+
+class Uncollected:
+    columns = ("id",)
+
+
+def test_the_gaps_and_decimals_of_a_polars_frame(create):
+    instance = create({"type": "feature_based", "relevance": 1}, k=2)
+    assert instance.insert(PolarsLike()).value == 6.5
+    assert exported(instance, "meta") == {"0": None, "1": {"ratio": 0.5}}
+
+
+@pytest.mark.parametrize("meta", [{}, {"none": None}])  # a null takes another way through the encoder
+def test_values_as_databases_and_pandas_give_them(create, meta):
+    instance = create({"type": "coverage", "relevance": 1}, "partition")
+    element = {"id": Decimal(7), "weight": Decimal("2.5"), "covers": {"x": 0}.keys(), "meta": meta}
+    assert instance.insert(element | {"group": pd.Period("2024-05")}).value == 3.5
+    instance.insert(pd.DataFrame({"id": [Decimal("0.50")], "covers": ["y"], "group": pd.cut([1], [0, 5])}))
+    assert exported(instance, "group") == {"7": "2024-05", "0.50": "(0, 5]"}
+
+
+def test_a_named_index_serves_as_a_column(create):
+    frame = pd.DataFrame({"shop": ["a", "a"], "sku": [7, 8], "weight": [1, 2]}).set_index(["shop", "sku"])
+    instance = create("modular", "partition")
+    instance.insert(frame, id="sku", group="shop")
+    assert exported(instance, "group") == {"7": "a", "8": "a"}
+
+
+def test_a_column_of_lists_gives_vectors(create):
+    instance = create("log_det", k=2)
+    instance.insert(pd.Series({"a": [1, 0], "b": [0, 2]}))
+    assert exported(instance, "vector") == {"a": [1, 0], "b": [0, 2]}
+
+
+TAGS = pd.DataFrame({"covers": [["x"], ["y"]], "price": [7, 8]})
+
+
+@pytest.mark.parametrize(
+    ("data", "fields", "message"),
+    [
+        (pd.concat([TAGS, TAGS]), {}, "the index repeats '0'"),
+        (TAGS, {"id": [1, 2]}, "names of columns, not their values"),
+        (TAGS, {"weight": TAGS["price"]}, "names of columns, not their values"),
+        (TAGS, {"weight": 2.5}, "there is no column '2.5'"),
+        (pd.DataFrame({"a--b": [1]}), {}, r"choose one \(covers=\).*'a--b'"),
+        (pd.Series([np.array([1, 0]), np.array([1])]), {}, "pass its frame and covers="),
+        (np.eye(2), {"meta": TAGS}, "not a data frame"),
+        ([["a", "x"]], {"id": "0"}, "event 1: expected a dict, not list"),
+        (Uncollected(), {}, "collect or convert"),
+        ({"id": b"a", "covers": []}, {}, "not bytes"),
+        ({"id": "a", "covers": [], "meta": {"n": [float("inf")]}}, {}, "'meta': numbers must be finite"),
+    ],
+)
+def test_input_that_would_be_misread_is_refused(create, data, fields, message):
+    instance = create("coverage", k=2)
+    with pytest.raises(InvalidInput, match=message):
+        instance.insert(data, **fields)
+    assert instance.solution().live == 0
+
+
+def test_only_ids_are_deleted(create):
+    instance = create("coverage", k=2)
+    instance.insert({"id": id, "covers": []} for id in ("id", "price", "97"))
+    for mistake in ({"id": "97"}, TAGS, b"a"):
+        with pytest.raises(InvalidInput, match="expected an id or a list of ids"):
+            instance.delete(mistake)
+    assert instance.solution().live == 3

@@ -34,6 +34,8 @@ def test_instances_are_created_listed_and_dropped(client, name):
     assert client.create(name, {"type": "modular"}, {"type": "cardinality", "k": 1}).info()["name"] == name
     with pytest.raises(Conflict):
         client.create(name, "modular", k=2)
+    with pytest.raises(InvalidInput, match="cannot be an instance's name"):
+        client.drop(f"{name}/elements/a")
     assert name in [row["name"] for row in client.instances()]
     client.drop(name)
     with pytest.raises(NotFound, match=name) as refusal:
