@@ -59,6 +59,7 @@ def test_the_page_follows_the_solution(page, server):
     expect(panel(page, "Value over time")).to_contain_text("Value 4Upper bound 4")
     page.reload()
     expect(figure(page, "Value")).to_have_text("4")
+    expect(page.get_by_role("group", name="Value", exact=True)).to_contain_text("never below 25% of the optimum")
     lines = page.locator("polyline.value")
     expect(lines.first).to_be_attached()
     assert len({point.split(",")[1] for line in lines.all() for point in line.get_attribute("points").split()}) > 1

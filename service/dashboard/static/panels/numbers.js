@@ -14,11 +14,14 @@ export function numbersPanel() {
   });
 
   function show({ value, upper_bound, certified_ratio, guarantee, size, live, version, audience }) {
+    // There is no guarantee only where the elements are their own audience.
+    const basis =
+      guarantee == null ? `over an audience of ${number(audience)}` : `never below ${percent(guarantee)} of the optimum`;
     const texts = [
-      [number(value), audience == null ? "of the solution served now" : `over an audience of ${number(audience)}`],
+      [number(value), basis],
       [number(upper_bound), "no allowed subset is worth more"],
       [live ? percent(certified_ratio) : "–", "of the optimum, at least"],
-      [number(size), guarantee == null ? "in the solution" : `never below ${percent(guarantee)} of the optimum`],
+      [number(size), "in the solution"],
       [number(live), `at version ${number(version)}`],
     ];
     figures.forEach(({ figure, note }, index) =>
