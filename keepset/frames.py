@@ -18,7 +18,10 @@ def is_frame(data: object) -> bool:
 def frame_records(frame: Any, chosen: Mapping[str, Collection[object]], config: Mapping[str, Any]) -> Iterator[Event]:
     """`chosen` has the columns that the caller named, by field. A gap of any kind becomes None."""
     if hasattr(frame, "iter_rows"):  # Polars, where NaN is not null
-        rows = ([None if isinstance(cell, float) and math.isnan(cell) else cell for cell in row] for row in frame.iter_rows())
+        rows = (
+            [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in row]
+            for row in frame.iter_rows()
+        )
     elif hasattr(frame, "iloc"):
         frame = _with_index_columns(frame, {fold(name) for names in chosen.values() for name in names})
         rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)

@@ -106,10 +106,10 @@ def test_markup_stays_text_everywhere(page, server):
 
     page.get_by_label("Search, or look up any id").fill("<i>")
     press(page, "<i>")
-    expect(page.locator("dialog")).to_contain_text("Not in the solution.")
+    expect(page.locator("dialog[open]")).to_contain_text("Not in the solution.")
     press(page, MARKUP)
-    expect(page.locator("dialog")).to_contain_text("In the solution. It is pinned.")
-    expect(page.locator("dialog")).to_contain_text("</pre><script>")
+    expect(page.locator("dialog[open]")).to_contain_text("In the solution. It is pinned.")
+    expect(page.locator("dialog[open]")).to_contain_text("</pre><script>")
     assert page.locator("main :is(img, b, i, script)").count() == 0
 
 
@@ -166,7 +166,7 @@ def test_each_type_can_be_created_and_takes_the_table_it_suggests(page, server):
         page.get_by_label("Name", exact=True).press("Enter")
         page.locator(".actions").get_by_text("Upload a file").click()
         upload(page, "example.csv", page.locator("dialog pre").inner_text().encode())
-        expect(page.locator("dialog")).to_contain_text("1 inserted")
+        expect(page.locator("dialog[open]")).to_contain_text("1 inserted")
         expect(member_ids(page)).to_have_text(["a"])
         configs[constraint] = config = ok(api.get())["config"]
         assert (config["objective"]["type"], config["constraint"]["type"]) == (objective, constraint)
@@ -201,7 +201,7 @@ def test_mistakes_are_named_and_change_nothing(page, server):
         expect(alert).to_contain_text(message)
     assert api.ids() == []
     upload(page, "EXCEL.CSV", "Id;Weight;Group\r\ncafé;2,5;g\r\n".encode("cp1252"))
-    expect(page.locator("dialog")).to_contain_text(re.compile(r"1 inserted. The value is 2.5.*1252"))
+    expect(page.locator("dialog[open]")).to_contain_text(re.compile(r"1 inserted. The value is 2.5.*1252"))
     upload(page, "more.jsonl.gz", gzip.compress(b'{"id": "007", "weight": 2, "group": "g"}\n'))
     expect(member_ids(page)).to_have_text(["café", "007"])
 
