@@ -41,6 +41,7 @@ elif __name__ == "__main__":
             build_dir="build",
             compiler_directives=DIRECTIVES,
             nthreads=cores,
+            quiet=True,
             shared_utility_qualified_name=SHARED,
         ),
         options={"build_ext": {"parallel": cores}},

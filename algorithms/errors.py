@@ -55,7 +55,7 @@ class UnknownElement(EngineError):
 
 class UnsuitableSolver(EngineError):
     def __init__(self, solver: str, suitable: list[str]) -> None:
-        super().__init__(f"solver {solver!r} does not fit this constraint; these do: {', '.join(suitable)}")
+        super().__init__(f"no solver named {solver!r} fits this constraint; these do: {', '.join(suitable)}")
         self.solver = solver
         self.suitable = suitable
 

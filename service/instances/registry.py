@@ -57,7 +57,8 @@ class Registry:
                     return True
                 continue
             if stored != config:
-                raise ConfigConflict(f"instance {name!r} exists with another config: drop it, or choose another name")
+                differing = ", ".join(_differences(stored, config))
+                raise ConfigConflict(f"instance {name!r} exists with another {differing}: drop it, or use a new name")
             return False
         raise Unavailable(f"instance {name!r} is being created and dropped by others")
 
@@ -106,3 +107,15 @@ class Registry:
             summary = replica.summary()
         fields = ("objective", "constraint", "version", "live", "size", "value", "upper_bound")
         return {"name": name, "loaded": replica is not None} | {field: getattr(summary, field) for field in fields}
+
+
+def _differences(stored: dict[str, Any], given: dict[str, Any]) -> list[str]:
+    """The options that differ, such as `seed` and `constraint.k`. A part of another type is named whole."""
+    found = []
+    for key in sorted(stored.keys() | given.keys()):
+        old, new = stored.get(key), given.get(key)
+        if isinstance(old, dict) and isinstance(new, dict) and old.get("type") == new.get("type"):
+            found += [f"{key}.{option}" for option in sorted(old | new) if old.get(option) != new.get(option)]
+        elif old != new:
+            found.append(key)
+    return found

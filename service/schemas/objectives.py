@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from service.schemas.base import LARGEST_COUNT, Amount, Positive, Strict, Vector
 
@@ -35,17 +35,12 @@ class FeatureBased(Objective):
     )
     feature_weights: dict[str, Amount] = Field(default={}, description="A feature not named here weighs 1.")
 
-    @field_validator("cap")
-    @classmethod
-    def _only_if_capped(cls, cap: float | None, info: ValidationInfo) -> float | None:
-        if cap is not None and info.data.get("concave") != "cap":
-            raise ValueError('is only for "concave": "cap"')
-        return cap
-
     @model_validator(mode="after")
     def _default_cap(self) -> Self:
         if self.concave == "cap" and self.cap is None:
             self.cap = 1.0
+        if self.cap is not None and "concave" not in self.model_fields_set:
+            raise ValueError('`cap` has no effect without "concave": "cap"')
         return self
 
 

@@ -16,7 +16,8 @@ def test_creating_again_is_fine_only_with_the_same_config(node):
     for config in (COVERAGE, spelled_out, ok(api.get())["config"]):
         reply = api.put(json=config)
         assert (reply.status_code, reply.json()["live"]) == (200, 1)
-    refused(api.put(json=COVERAGE | {"seed": 1}), 409, "config_conflict")
+    other = COVERAGE | {"seed": 1, "objective": {"type": "coverage", "relevance": 2}}
+    assert "another objective.relevance, seed:" in refused(api.put(json=other), 409, "config_conflict")["detail"]
 
 
 def test_a_new_instance_serves_the_empty_set(node):
@@ -71,7 +72,7 @@ def test_bad_names_are_refused(server, name):
         ({"objective": {"type": "coverage", "item_weights": {"a": -1}}}, "objective.item_weights.a"),
         ({"objective": {"type": "coverage", "weights": {}}}, "objective.weights"),
         ({"objective": {"type": "log_det", "similarity": "geo"}}, "objective.scale_km"),
-        ({"objective": {"type": "feature_based", "cap": 3}}, "objective.cap"),
+        ({"objective": {"type": "feature_based", "cap": 3}}, "objective"),
         (
             {"objective": {"type": "facility_location", "audience": [{"vector": [1, "x"]}]}},
             "objective.audience.0.vector.1",
