@@ -4,7 +4,7 @@ import ast
 import json
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -23,6 +23,11 @@ Reader = Callable[[Sequence[Any], Sequence[str]], Any]  # (a field's cells, thei
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell)
+
+
+def join_names(parts: Iterable[object]) -> str:
+    """With colons. Those within a part are escaped, so that no two lists give the same name."""
+    return ":".join(str(part).replace("\\", "\\\\").replace(":", "\\:") for part in parts)
 
 
 def as_text(cell: object) -> Any:
@@ -102,7 +107,7 @@ class Cells:
         return str(cells[0] or "insert").lower()
 
     def _name(self, cells: Sequence[Any], _: Sequence[str]) -> Any:
-        return as_text(cells[0]) if len(cells) == 1 else ":".join(str(as_text(cell)) for cell in cells)
+        return as_text(cells[0]) if len(cells) == 1 else join_names(map(as_text, cells))
 
     def _weight(self, cells: Sequence[Any], _: Sequence[str]) -> Any:
         return None if is_blank(cells[0]) else self._number(cells[0])

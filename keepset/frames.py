@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from formats import FormatError
+from formats.cells import join_names
 from formats.columns import fold
 from formats.errors import quote
 from formats.layout import Event, constraint_field
@@ -47,7 +48,7 @@ def row_ids(data: Any) -> list[str]:
 
 
 def label_name(label: object) -> str:
-    return ":".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    return join_names(label) if isinstance(label, tuple) else str(label)
 
 
 def _with_index_columns(frame: Any, wanted: set[str]) -> Any:

@@ -191,3 +191,8 @@ def test_a_reading_that_may_not_be_the_one_meant_is_noted(text, kind, instance, 
     list(read_file(io.BytesIO(text.encode()), kind, instance, Layout(**layout), notes))
     assert len(notes) == bool(noted)
     assert all(noted in note for note in notes.values())
+
+
+def test_edges_whose_vertices_hold_colons_keep_distinct_ids():
+    edges = read("a:b c\na b:c\na\\ b:c\n", "edges", config("modular", "matching"))
+    assert [edge["id"] for edge in edges] == [r"a\:b:c", r"a:b\:c", r"a\\:b\:c"]
