@@ -22,6 +22,7 @@ cdef class Keeper:
     cdef public State solution, mirror
     cdef SlotSet pins
     cdef long long earlier_rebuilds, calm
+    cdef double reserve
     cdef public double value, bound
 
     cpdef void start(self, IntList slots, IntList served, int unsearched)
@@ -32,6 +33,7 @@ cdef class Keeper:
     cdef void _new_structure(self)
     cdef State _structure_solution(self)
     cdef void _finish(self, double for_search, double for_tuning)
+    cdef void _recover(self, Search search, double rate)
 
 
 @cython.locals(kept=int)

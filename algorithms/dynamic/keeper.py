@@ -17,6 +17,8 @@ from algorithms.structures.draws import Draws
 from algorithms.structures.slot_set import SlotSet
 
 MOST_EARNED = 1.5e9  # by one write, so that optional work does not stretch a large checkpoint by minutes
+SHARP_FALL = 0.02  # of the value, in one write
+RESERVED = 4.0  # events' worth of work that each event, or each element at the start, sets aside for such falls
 
 
 class Keeper:
@@ -31,6 +33,7 @@ class Keeper:
         self.pins = SlotSet()  # as the structure knows them
         self.earlier_rebuilds = 0
         self.calm = 0  # events since a member was last deleted
+        self.reserve = 0.0
         self.value = self.bound = 0.0
 
     def start(self, slots: IntList, served: IntList, unsearched: int) -> None:
@@ -43,6 +46,7 @@ class Keeper:
         if self.search is not None:
             self.search.start(slots, served, unsearched)
             self.search.suggest(self.certificate)
+        self.reserve = RESERVED * slots.size
         self._finish(unsearched + 0.25 * slots.size, slots.size)
         slots.size = 0
 
@@ -66,6 +70,7 @@ class Keeper:
         # A deletion hits a member about once in live / size times, so its repair may cost that many events' worth.
         # One sweep repairs the loss of several, and users who delete what they are served do not earn it each time.
         self.calm += events
+        self.reserve += RESERVED * events
         repairs = libm.sqrt(lost) * min(self.problem.live.items.size / (size + 1.0), 500.0, 60.0 + 2.0 * self.calm)
         if lost:
             self.calm = 0
@@ -124,6 +129,7 @@ class Keeper:
         if search is not None:
             urgency = libm.sqrt(certificate.urgency(self.value, self.bound))  # most of a gap is stale prices
             search.improve(min(for_search * rate * urgency, MOST_EARNED), certificate.bound())
+            self._recover(search, rate)
             if floor.value() > self.solution.value() * (1.0 + 1e-12):
                 search.become(floor.members)
                 search.improve(0.0, certificate.bound())
@@ -138,6 +144,14 @@ class Keeper:
         if not self.problem.objective.moves:
             self.bound = min(self.bound, certificate.padded(self.structure.bound()))
         self.bound = max(self.bound, self.value)
+
+    def _recover(self, search: Search, rate: float) -> None:
+        """When a large member goes, many outsiders gain more, and a write's own credit would reach few of them."""
+        if self.solution.value() < (1.0 - SHARP_FALL) * self.value and self.reserve > 0.0:
+            began = self.problem.meter.work
+            wanted = 8.0 * (1.0 - self.solution.value() / self.value) * self.problem.live.items.size
+            search.descend(began + min(min(wanted, self.reserve) * rate, MOST_EARNED))
+            self.reserve -= (self.problem.meter.work - began) / rate
 
 
 def _drop_fleeting(problem: Problem, inserted: IntList, deleted: IntList) -> None:

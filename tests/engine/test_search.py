@@ -72,6 +72,20 @@ def test_quality_holds_for_a_user_who_deletes_what_is_served():
     assert min(qualities) >= 0.95
 
 
+def test_a_large_member_is_made_up_for_though_a_crowd_of_useless_outsiders_outranks_its_heirs():
+    rng, selector, elements = random.Random(0), coverage(8), []
+    for town, (people, residents, most_known) in enumerate([(400, 8000, 150)] + [(300, 300, 80)] * 5):
+        everyone = range(1000 * town, 1000 * town + people)
+        elements.append({"id": f"hub {town}", "covers": list(everyone)})
+        for resident in range(residents):
+            known = rng.sample(everyone, rng.randint(most_known // 2, most_known))
+            elements.append({"id": f"{town} {resident}", "covers": known})
+    write(selector, elements)
+    for town in range(1, 6):
+        write(selector, [{"op": "delete", "id": f"hub {town}"}])
+        assert selector.value >= 0.95 * greedy(selector)[0]
+
+
 def test_an_equal_newcomer_changes_nothing_and_a_member_made_useless_leaves():
     selector = coverage(3)
     write(selector, [{"id": "a", "covers": [1, 2]}, {"id": "b", "covers": [3]}])
