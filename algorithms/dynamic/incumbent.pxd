@@ -18,12 +18,13 @@ cdef class Incumbent:
     cdef public Independent independent
     cdef public Outsiders outsiders
     cdef double[::1] losses, exact_at
-    cdef public double changes, margin, gain, cost
+    cdef public double changes, margin, gain, worth, cost
     cdef public IntList openings, suspects
     cdef public SlotSet unseen
     cdef public bint anywhere
     cdef public int evicted, also_evicted
 
+    cpdef bint is_outsider(self, int slot) noexcept
     cpdef bint is_real(self, int slot, double gain) except -1
     @cython.locals(pinned=bint)
     cpdef void enter(self, int slot)

@@ -28,9 +28,13 @@ class Incumbent:
         self.openings = IntList()  # the ports where there may be new room, unless it may be `anywhere`
         self.anywhere = False
         self.suspects = IntList()  # members whose loss may have fallen to nothing
-        self.gain = 0.0  # the next four describe the last swap that was weighed
+        self.gain = 0.0  # this and the rest describe the last swap that was weighed
+        self.worth = 0.0  # the gain with the main rival gone; negative if no gain was computed
         self.cost = 0.0
         self.evicted = self.also_evicted = -1
+
+    def is_outsider(self, slot: int) -> bool:
+        return self.problem.live.has(slot) and not self.state.members.has(slot)
 
     def is_real(self, slot: int, gain: float) -> bool:
         """Whether a gain or loss is more than rounding error."""
@@ -67,6 +71,7 @@ class Incumbent:
             self.anywhere = not self.independent.openings(member, self.openings)
         if self.problem.live.has(member):
             self.outsiders.add(member)
+            self.outsiders.note(member, self.losses[member], 0.0)
 
     def force(self, slot: int) -> None:
         """Puts a pin in, whatever that costs."""
@@ -101,6 +106,8 @@ class Incumbent:
     def offer(self, slot: int) -> bool:
         """Adds the outsider, or makes its best swap, if that is a real gain."""
         if self.weigh(slot, 0.0) <= self._needed(slot):
+            if self.worth >= 0.0:
+                self.outsiders.note(slot, self.worth, 0.5 * self.independent.floor())
             return False
         self.swap(slot)
         self.prune()
@@ -119,17 +126,18 @@ class Incumbent:
         independent, state = self.independent, self.state
         single = libm.inf if self.objective.moves else self.objective.single(slot)
         self.evicted = self.also_evicted = -1
-        self.gain, self.cost = single, independent.floor()
+        self.gain, self.worth, self.cost = single, -1.0, independent.floor()
         if single - self.cost > bar:
             self.cost = independent.cheapest(slot)
         if self.cost == libm.inf or single - self.cost <= bar:
             return -libm.inf
-        self.gain = state.probe(slot)
+        self.gain = self.worth = state.probe(slot)
         if independent.evicted < 0:
             return self.gain
         best = self._weigh_cheapest(slot, bar)
         for index in range(state.rivals.size):
             rival, worth = state.rivals.data[index], self.gain + state.reliefs.data[index]
+            self.worth = max(self.worth, worth)
             if worth - self.losses[rival] > max(best, bar):
                 self.refresh(rival)
                 if worth - self.losses[rival] > max(best, bar) and independent.replaces(slot, rival):

@@ -128,8 +128,10 @@ class Keeper:
         rate = allowance(self.problem)
         if search is not None:
             urgency = libm.sqrt(certificate.urgency(self.value, self.bound))  # most of a gap is stale prices
-            search.improve(min(for_search * rate * urgency, MOST_EARNED), certificate.bound())
+            search.improve(min(for_search * rate * urgency * search.zeal, MOST_EARNED), certificate.bound())
             self._recover(search, rate)
+            if certificate.urgency(self.solution.value(), certificate.bound()) > 1.0:
+                search.race_greedy()
             if floor.value() > self.solution.value() * (1.0 + 1e-12):
                 search.become(floor.members)
                 search.improve(0.0, certificate.bound())

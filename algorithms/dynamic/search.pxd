@@ -4,16 +4,15 @@ from algorithms cimport libm
 from algorithms.dynamic.certificate cimport Certificate
 from algorithms.dynamic.chains cimport Chains
 from algorithms.dynamic.incumbent cimport Incumbent
-from algorithms.dynamic.outsiders cimport Walk
+from algorithms.dynamic.refill cimport Refill
 from algorithms.meter cimport Meter
 from algorithms.objectives.base cimport Objective, State
 from algorithms.problem cimport Problem
 from algorithms.structures.arrays cimport IntList
-from algorithms.structures.max_queue cimport MaxQueue
+from algorithms.structures.ladder cimport Walk
 from algorithms.structures.slot_set cimport SlotSet
 
-cdef int PER_PORT
-cdef double SAVED_EVENTS
+cdef double MOST_ZEAL, SAVED_EVENTS
 
 
 @cython.final
@@ -24,12 +23,12 @@ cdef class Search:
     cdef public Incumbent incumbent
     cdef Chains chains
     cdef int block, turn
-    cdef Walk sweep, scan
-    cdef public double swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value
+    cdef Refill refill
+    cdef Walk review, sweep
+    cdef public double reviewed_at, swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value
     cdef bint steady
-    cdef public double settled_margin, bound
-    cdef IntList waiting, slots, nearby, fitting
-    cdef MaxQueue queue
+    cdef public double settled_margin, bound, zeal
+    cdef IntList waiting, slots
 
     cpdef void start(self, IntList slots, IntList solution, int unsearched)
     @cython.locals(moved=bint)
@@ -38,17 +37,16 @@ cdef class Search:
     cpdef void descend(self, double deadline)
     cpdef void kick(self, int slot)
     cdef void _work(self)
+    cdef bint _may_go_on(self, double deadline) except -1
     cpdef void suggest(self, Certificate certificate)
     cpdef void follow(self, Certificate certificate)
+    cpdef void race_greedy(self)
     cpdef bint adopt(self, IntList slots) except -1
     cpdef void become(self, SlotSet wanted)
-    cdef bint _is_outsider(self, int slot) noexcept
     cdef void _offer(self, IntList slots)
     cdef bint _worth_a_chain(self, int slot) noexcept
+    cdef void _review(self, double deadline)
     cdef void _sweep_on(self)
-    cdef void _refill(self, IntList suggested)
-    cdef void _queue_up(self, IntList slots)
-    cdef void _take_best(self)
 
 
 cpdef double allowance(Problem problem) except -1

@@ -1,26 +1,24 @@
 """Local search that keeps up with a changing problem, on a budget of work.
 
 Every newcomer is offered its best swap, and room left by a deleted member is refilled greedily. After any change a
-*sweep* offers the outsiders again, in falling order of f({e}), until a whole pass changes nothing. The sweep stops
-where the credit runs out and goes on at the next write. The prices suggest candidates, and while they cannot show the
-solution to be close to the optimum, greedy is run from scratch now and then in case it does better.
+*review* offers the outsiders of highest worth again. Then a *sweep* offers all, in falling order of f({e}), until a
+whole pass changes nothing. It stops where the credit runs out and goes on at the next write. The prices suggest
+candidates, and while they cannot show the solution to be close to the optimum, greedy is run from scratch now and then.
+If that does clearly better, the budget was too lean for this data, and is raised.
 """
 
 from algorithms import libm
 from algorithms.dynamic.certificate import Certificate
 from algorithms.dynamic.chains import Chains
 from algorithms.dynamic.incumbent import Incumbent
-from algorithms.dynamic.outsiders import Walk
+from algorithms.dynamic.refill import Refill
 from algorithms.problem import Problem
 from algorithms.static.greedy import lazy_greedy
 from algorithms.structures.arrays import IntList
-from algorithms.structures.max_queue import MaxQueue
+from algorithms.structures.ladder import Walk
 from algorithms.structures.slot_set import SlotSet
 
-PER_PORT = 48
-# A refill asks for gains again one by one, which is slow for a dense objective once its cache is outgrown. So it
-# chooses among only this many blocks, and leaves the other elements to be offered.
-DENSE_BLOCKS = 7
+MOST_ZEAL = 8.0
 SAVED_EVENTS = 2000.0  # the most credit that is saved, in events' worth
 
 
@@ -33,19 +31,19 @@ class Search:
         self.incumbent = Incumbent(problem)
         self.chains = None if problem.constraint.matroid else Chains(problem, self.incumbent)
         self.block = max(32, self.objective.block)
-        self.sweep = Walk(self.incumbent.outsiders)
-        self.scan = Walk(self.incumbent.outsiders)
-        self.swept_at = 0.0  # the incumbent's count of changes when the present pass began
+        self.refill = Refill(problem, self.incumbent)
+        self.review = Walk(self.incumbent.outsiders.by_worth)
+        self.reviewed_at = 0.0  # the incumbent's count of changes when the last review began
+        self.sweep = Walk(self.incumbent.outsiders.by_single)
+        self.swept_at = 0.0  # the same, when the present pass began
         self.settled_at = 0.0  # the same, when a pass last changed nothing
         self.turn = 0  # among the members, for refreshing their losses
         self.waiting = IntList()  # newcomers and suggestions, yet to be offered
-        self.slots = IntList()  # this and the next two are scratch
-        self.nearby = IntList()
-        self.fitting = IntList()
-        self.queue = MaxQueue()  # of complemented slots: among equals the newest comes first, and tends to last longest
+        self.slots = IntList()  # scratch
         self.credit = SAVED_EVENTS * allowance(problem)
         self.greedy_credit = 0.0
         self.greedy_cost = 0.0
+        self.zeal = 1.0  # how many times the usual credit it earns
         self.deadline = 0.0  # the meter's reading at which optional work stops
         self.last_value = 0.0
         self.bound = libm.inf  # on the optimum: there is no point in searching beyond it
@@ -110,23 +108,26 @@ class Search:
 
     def kick(self, slot: int) -> None:
         """Makes the slot's best swap even at a loss."""
-        if self._is_outsider(slot) and self.incumbent.weigh(slot, -libm.inf) > -libm.inf:
+        if self.incumbent.is_outsider(slot) and self.incumbent.weigh(slot, -libm.inf) > -libm.inf:
             self.incumbent.swap(slot)
             self.incumbent.prune()
 
     def _work(self) -> None:
         incumbent = self.incumbent
-        self._refill(self.waiting)
+        self.refill.run(self.waiting, self.deadline, self.bound)
         share = min(0.03 / (incumbent.state.members.items.size + 1.0), 0.0005) if self.steady else 0.0
         incumbent.margin = share * incumbent.state.value()
         self._offer(self.waiting)
         self.waiting.size = 0
         if incumbent.margin < 0.5 * self.settled_margin:
             self.settled_at = self.swept_at = self.settled_margin = 0.0
-        while incumbent.changes != self.settled_at and self.meter.work < self.deadline:
-            if incumbent.state.value() + incumbent.margin >= self.bound:
-                break
+        if incumbent.changes != self.reviewed_at:
+            self._review(self.meter.work + (self.deadline - self.meter.work) / 3.0)
+        while incumbent.changes != self.settled_at and self._may_go_on(self.deadline):
             self._sweep_on()
+
+    def _may_go_on(self, deadline: float) -> bool:
+        return self.meter.work < deadline and self.incumbent.state.value() + self.incumbent.margin < self.bound
 
     def suggest(self, certificate: Certificate) -> None:
         """Has the heaviest set under the prices offered next."""
@@ -134,17 +135,23 @@ class Search:
 
     def follow(self, certificate: Certificate) -> None:
         """Learns from freshly tuned prices."""
-        value = self.incumbent.state.value()
-        if certificate.ratio(value) < 0.99 and self.greedy_credit >= self.greedy_cost:
-            began = self.meter.work
-            state = self.problem.pinned_state(self.objective)
-            lazy_greedy(state, self.problem.pinned_filler(), self.problem.candidates())
-            self.greedy_cost = self.meter.work - began
-            self.greedy_credit -= self.greedy_cost
-            if state.value() > 1.005 * value:
-                self.become(state.members)
+        if certificate.ratio(self.incumbent.state.value()) < 0.99:
+            self.race_greedy()
         self.suggest(certificate)
         self.improve(0.0, certificate.bound())
+
+    def race_greedy(self) -> None:
+        """Runs greedy from scratch, if that is paid for."""
+        if self.greedy_credit < self.greedy_cost:
+            return
+        began, value = self.meter.work, self.incumbent.state.value()
+        state = self.problem.pinned_state(self.objective)
+        lazy_greedy(state, self.problem.pinned_filler(), self.problem.candidates())
+        self.greedy_cost = self.meter.work - began
+        self.greedy_credit -= self.greedy_cost
+        self.zeal = min(2.0 * self.zeal, MOST_ZEAL) if state.value() > 1.015 * value else max(0.7 * self.zeal, 1.0)
+        if state.value() > 1.005 * value:
+            self.become(state.members)
 
     def adopt(self, slots: IntList) -> bool:
         """Takes the slots that fit beside the pins, filled up greedily, if that is better."""
@@ -175,9 +182,6 @@ class Search:
                 incumbent.enter(wanted.items.data[index])
         incumbent.prune()
 
-    def _is_outsider(self, slot: int) -> bool:
-        return self.problem.live.has(slot) and not self.incumbent.state.members.has(slot)
-
     def _offer(self, slots: IntList) -> None:
         incumbent, block = self.incumbent, self.objective.block
         for index in range(slots.size):
@@ -185,16 +189,22 @@ class Search:
                 self.objective.prefetch(slots, index, min(index + block, slots.size))
             slot = slots.data[index]
             self.meter.spend(20)
-            if self._is_outsider(slot) and not incumbent.offer(slot) and self._worth_a_chain(slot):
+            if incumbent.is_outsider(slot) and not incumbent.offer(slot) and self._worth_a_chain(slot):
                 assert self.chains is not None
                 self.chains.attempt(slot)
             if incumbent.openings.size or incumbent.anywhere:
-                self._refill(None)
+                self.refill.run(None, self.deadline, self.bound)
 
     def _worth_a_chain(self, slot: int) -> bool:
         if self.chains is None or self.meter.work >= self.deadline:
             return False
         return self.incumbent.gain > 0.5 * self.incumbent.cost > 0.0
+
+    def _review(self, deadline: float) -> None:
+        self.reviewed_at = self.incumbent.changes
+        self.review.restart()
+        while self._may_go_on(deadline) and self.review.read(0.9 * self.incumbent.floor(), self.block, self.slots):
+            self._offer(self.slots)
 
     def _sweep_on(self) -> None:
         incumbent, members = self.incumbent, self.incumbent.state.members.items
@@ -202,70 +212,13 @@ class Search:
             self.turn = (self.turn + 1) % members.size
             incumbent.refresh(members.data[self.turn])
             incumbent.prune()
-        if self.sweep.read(incumbent.floor(), self.block, self.slots):
+        if self.sweep.read(0.0 if self.objective.moves else incumbent.floor(), self.block, self.slots):
             self._offer(self.slots)
             return
         if self.swept_at == incumbent.changes:
             self.settled_at, self.settled_margin = incumbent.changes, incumbent.margin
         self.swept_at = incumbent.changes
         self.sweep.restart()
-
-    def _refill(self, suggested: IntList | None) -> None:
-        """Lazy greedy, over the suggested slots and those that may have come to fit."""
-        incumbent, queue = self.incumbent, self.queue
-        if incumbent.state.members.items.size >= incumbent.independent.k:
-            incumbent.anywhere, incumbent.openings.size = False, 0
-            return
-        nearby, anywhere = self.nearby, incumbent.anywhere
-        queue.size = nearby.size = 0
-        if suggested is not None:
-            self._queue_up(suggested)
-        while incumbent.openings.size:
-            incumbent.outsiders.at_port(incumbent.openings.pop(), PER_PORT, nearby)
-        self._queue_up(nearby)
-        incumbent.anywhere = False
-        if anywhere:
-            self.scan.restart()
-        while incumbent.state.members.items.size < incumbent.independent.k:
-            best = queue.keys[0] if queue.size else 0.0
-            anywhere = anywhere and (incumbent.state.value() + best) * (1.0 + 1e-9) < self.bound
-            if anywhere and self.scan.read(best, self.block, nearby):
-                self._queue_up(nearby)
-                room = incumbent.independent.k - incumbent.state.members.items.size
-                crowded = room > 4 and self.objective.block > 1 and queue.size >= DENSE_BLOCKS * self.block
-                anywhere = self.meter.work < self.deadline and not crowded
-            elif queue.size:
-                self._take_best()
-            else:
-                break
-
-    def _queue_up(self, slots: IntList) -> None:
-        fitting, block = self.fitting, self.objective.block
-        fitting.size = 0
-        for index in range(slots.size):
-            self.meter.spend(15)
-            if self._is_outsider(slots.data[index]) and self.incumbent.independent.fits(slots.data[index]):
-                fitting.push(slots.data[index])
-        if block > 1:
-            fitting.size = min(fitting.size, DENSE_BLOCKS * block)
-        for index in range(fitting.size):
-            if block > 1 and index % block == 0:
-                self.objective.prefetch(fitting, index, min(index + block, fitting.size))
-            gain = self.incumbent.state.gain(fitting.data[index])
-            if gain > 0.0:
-                self.queue.push(gain, ~fitting.data[index])
-
-    def _take_best(self) -> None:
-        incumbent, queue = self.incumbent, self.queue
-        slot = ~queue.pop()
-        self.meter.spend(60)
-        if self._is_outsider(slot) and incumbent.independent.fits(slot):
-            gain = incumbent.state.gain(slot)
-            if queue.size and 0.0 < gain < queue.keys[0]:
-                queue.push(gain, ~slot)
-            elif incumbent.is_real(slot, gain):
-                incumbent.enter(slot)
-                incumbent.prune()
 
 
 def allowance(problem: Problem) -> float:

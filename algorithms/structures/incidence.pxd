@@ -1,5 +1,7 @@
 cimport cython
 
+from algorithms.structures.arrays cimport IntList
+
 
 @cython.final
 cdef class Incidence:
@@ -9,6 +11,9 @@ cdef class Incidence:
 
     cpdef int count(self, int key) noexcept
     cpdef int first(self, int key) noexcept
+    cpdef int key_of(self, int slot) noexcept
+    @cython.locals(count=int)
+    cpdef int turn(self, int key, int limit, IntList slots) except -1
     cpdef void rotate(self, int node) noexcept
     cpdef void link(self, int key, int slot, int tag)
     cpdef void unlink(self, int slot) noexcept

@@ -10,7 +10,7 @@
 A caller that visits only some can `rotate`, so that its next visit goes on from there.
 """
 
-from algorithms.structures.arrays import grown, ints
+from algorithms.structures.arrays import IntList, grown, ints
 
 
 class Incidence:
@@ -32,6 +32,21 @@ class Incidence:
 
     def first(self, key: int) -> int:
         return self.heads[key] if key < len(self.heads) else 0
+
+    def key_of(self, slot: int) -> int:
+        """The key that the slot was last linked to, or -1."""
+        return self.key[self.chains[slot]] if slot < len(self.chains) and self.chains[slot] else -1
+
+    def turn(self, key: int, limit: int, slots: IntList) -> int:
+        """Appends up to `limit` of the key's slots, going on from the last turn. Returns how many."""
+        count, start, node = min(limit, self.count(key)), slots.size, self.first(key)
+        slots.resize(start + count)
+        for index in range(start, start + count):
+            slots.data[index] = self.slot[node]
+            node = self.after[node]
+        if count:
+            self.rotate(node)
+        return count
 
     def rotate(self, node: int) -> None:
         """Makes the node the first of its list."""

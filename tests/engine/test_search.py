@@ -59,13 +59,22 @@ def test_a_window_matches_greedy_with_fewer_changes_and_a_fresh_bound(batch):
     assert sum(certified) / len(certified) >= 0.95 * certificate.ratio(selector.value)  # what unlimited tuning shows
 
 
-def test_quality_holds_for_a_user_who_deletes_what_is_served():
-    rng, selector = random.Random(1), coverage(15)
-    write(selector, [sets(rng, id) for id in range(1000)])
+def crowd_or_town(rng, id):
+    """Most are large and overlap each other, so f({e}) ranks the useful ones last."""
+    if rng.random() < 0.7:
+        return {"id": id, "covers": rng.sample(range(400), rng.randint(40, 150))}
+    first = 1000 * rng.randint(1, 60)
+    return {"id": id, "covers": rng.sample(range(first, first + 200), min(200, int(8 * rng.paretovariate(1.5))))}
+
+
+@pytest.mark.parametrize(("element", "live", "k"), [(sets, 1000, 15), (crowd_or_town, 8000, 60)])
+def test_quality_holds_for_a_user_who_deletes_what_is_served(element, live, k):
+    rng, selector = random.Random(1), coverage(k)
+    write(selector, [element(rng, id) for id in range(live)])
     qualities = []
     for step in range(400):
         write(selector, [{"op": "delete", "id": selector.ids()[0]}])
-        assert selector.size == 15
+        assert selector.size == k
         if step % 10 == 0:
             qualities.append(selector.value / greedy(selector)[0])
     assert sum(qualities) / len(qualities) >= 0.99

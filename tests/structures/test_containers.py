@@ -3,14 +3,17 @@
 import random
 from collections import Counter, defaultdict
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from algorithms.structures.arrays import FloatList, floats, grown, int_list, ints
+from algorithms.meter import Meter
+from algorithms.structures.arrays import FloatList, IntList, floats, grown, int_list, ints
 from algorithms.structures.draws import Draws
 from algorithms.structures.heaps import Heaps
 from algorithms.structures.incidence import Incidence
+from algorithms.structures.ladder import Ladder, Walk
 from algorithms.structures.max_queue import MaxQueue
 from algorithms.structures.names import Names
 from algorithms.structures.podiums import Podiums
@@ -105,6 +108,39 @@ def test_incidence(rng):
                 entries.append((incidence.slot[node], incidence.tag[node]))
                 node = incidence.after[node]
             assert entries == twin[key]
+
+
+def test_ladder(rng):
+    ladder, twin, slots = Ladder(Meter()), {}, IntList()
+    walk = Walk(ladder)
+    for _ in range(400):
+        slot = rng.randrange(60)
+        if rng.random() < 0.3:
+            ladder.discard(slot)
+            twin.pop(slot, None)
+        else:
+            twin[slot] = rng.choice([0.0, 1e-300, 1e300, 1.0, rng.uniform(0.1, 10)])
+            ladder.place(slot, twin[slot])
+        above, met = rng.choice([0.0, 1.0, rng.uniform(0.1, 10)]), []
+        walk.restart()
+        while walk.read(above, 7, slots):
+            met += slots.tolist()
+        assert len(met) == len(set(met))
+        assert {slot for slot in twin if twin[slot] >= above} <= set(met)
+        assert all(1.1 * twin[slot] >= above for slot in met)
+        assert all(1.1 * twin[earlier] >= twin[later] for earlier, later in pairwise(met))
+
+
+def test_walks_cut_short_reach_every_slot_of_a_rung_in_turn():
+    ladder, slots, met = Ladder(Meter()), IntList(), set()
+    for slot in range(12):
+        ladder.place(slot, 1.0)
+    for _ in range(4):
+        walk = Walk(ladder)
+        walk.restart()
+        walk.read(0.0, 3, slots)
+        met.update(slots.tolist())
+    assert met == set(range(12))
 
 
 def test_max_queue(rng):

@@ -1,0 +1,112 @@
+"""Fills the room in the searched solution by lazy greedy, over as many outsiders as the credit reaches.
+
+Candidates come from the ports that were freed. If the room may be anywhere, they also come by falling worth, and then
+by falling f({e}). With credit enough, that ends only where no other could gain more, so the choice is greedy's own.
+"""
+
+from algorithms.dynamic.incumbent import Incumbent
+from algorithms.problem import Problem
+from algorithms.structures.arrays import IntList
+from algorithms.structures.ladder import Walk
+from algorithms.structures.max_queue import MaxQueue
+
+LEAST_PER_PORT = 48
+# Gains are asked for again one by one, which is slow for a dense objective once its cache is outgrown. So it
+# chooses among only this many blocks, and leaves the other elements to be offered.
+DENSE_BLOCKS = 7
+
+
+class Refill:
+    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
+        self.objective = problem.objective
+        self.meter = problem.meter
+        self.incumbent = incumbent
+        self.outsiders = incumbent.outsiders
+        self.block = max(32, self.objective.block)
+        self.shortlist = Walk(self.outsiders.by_worth)
+        self.scan = Walk(self.outsiders.by_single)
+        self.scan_cut = False  # the last one ran out of credit, so the next begins with what that did not reach
+        self.queue = MaxQueue()  # of complemented slots: among equals the newest comes first, and tends to last longest
+        self.found = IntList()  # scratch, like the next
+        self.fitting = IntList()
+
+    def run(self, suggested: IntList | None, deadline: float, bound: float) -> None:
+        """Also considers the suggested slots. The walks leave some of the work up to `deadline` for others."""
+        incumbent, queue, found = self.incumbent, self.queue, self.found
+        scanning, incumbent.anywhere = incumbent.anywhere, False
+        if not self._room():
+            incumbent.openings.size = 0
+            return
+        queue.size = 0
+        if suggested is not None:
+            self._queue_up(suggested)
+        if incumbent.openings.size:
+            self._queue_ports(0.5 * (deadline - self.meter.work))
+        began, credit, listing, resumed = self.meter.work, deadline - self.meter.work, scanning, self.scan_cut
+        if listing:
+            self.shortlist.restart()
+        if scanning and not resumed:
+            self.scan.restart()
+        while self._room():
+            best = queue.keys[0] if queue.size else 0.0
+            if (incumbent.state.value() + best) * (1.0 + 1e-9) >= bound:
+                listing = scanning = False
+            if listing and self.shortlist.read(0.85 * best, self.block, found):
+                self._queue_up(found)
+                listing = self.meter.work < began + 0.4 * credit and not self._crowded()
+            elif scanning and self.scan.read(0.0 if self.objective.moves else best, self.block, found):
+                self._queue_up(found)
+                share = 1.0 if queue.size < self._room() else 0.6
+                scanning = self.meter.work < began + share * credit and not self._crowded()
+                self.scan_cut = not scanning
+            elif scanning and resumed:
+                resumed = self.scan_cut = False
+                self.scan.restart()
+            elif queue.size:
+                self._take_best()
+            else:
+                break
+
+    def _room(self) -> int:
+        return self.incumbent.independent.k - self.incumbent.state.members.items.size
+
+    def _crowded(self) -> bool:
+        return self.objective.block > 1 and self._room() > 4 and self.queue.size >= DENSE_BLOCKS * self.block
+
+    def _queue_ports(self, work: float) -> None:
+        openings = self.incumbent.openings
+        each = work / (openings.size + 1.0) / (25.0 + self.objective.cost())
+        self.found.size = 0
+        while openings.size:
+            self.outsiders.at_port(openings.pop(), int(max(LEAST_PER_PORT, min(each, 1e9))), self.found)
+        self._queue_up(self.found)
+
+    def _queue_up(self, slots: IntList) -> None:
+        incumbent, fitting, block = self.incumbent, self.fitting, self.objective.block
+        fitting.size = 0
+        for index in range(slots.size):
+            self.meter.spend(15)
+            if incumbent.is_outsider(slots.data[index]) and incumbent.independent.fits(slots.data[index]):
+                fitting.push(slots.data[index])
+        if block > 1:
+            fitting.size = min(fitting.size, DENSE_BLOCKS * block)
+        for index in range(fitting.size):
+            if block > 1 and index % block == 0:
+                self.objective.prefetch(fitting, index, min(index + block, fitting.size))
+            gain = incumbent.state.gain(fitting.data[index])
+            if gain > 0.0:
+                self.queue.push(gain, ~fitting.data[index])
+            self.outsiders.note(fitting.data[index], gain, 0.3 * self.queue.keys[0] if self.queue.size else 0.0)
+
+    def _take_best(self) -> None:
+        incumbent, queue = self.incumbent, self.queue
+        slot = ~queue.pop()
+        self.meter.spend(60)
+        if incumbent.is_outsider(slot) and incumbent.independent.fits(slot):
+            gain = incumbent.state.gain(slot)
+            self.outsiders.note(slot, gain, 0.0)
+            if queue.size and 0.0 < gain < queue.keys[0]:
+                queue.push(gain, ~slot)
+            elif incumbent.is_real(slot, gain):
+                incumbent.enter(slot)
+                incumbent.prune()
