@@ -40,23 +40,32 @@ def grown(array: Any, size: int, fill: float = 0) -> Any:
     """A copy of the array with room for `size` entries and half as many again; the new ones hold `fill`."""
     old = np.asarray(array)
     length = max(size + size // 2, len(old), 8)
-    new = np.zeros(length, old.dtype) if length * old.itemsize < LARGE else _mapped(length, old)
-    new[: len(old)] = old
+    if length * old.itemsize < LARGE:
+        new = np.zeros(length, old.dtype)
+        new[: len(old)] = old
+    else:
+        new = _mapped_copy(old, length)
     if fill:
         new[len(old) :] = fill
     return view(new)
 
 
-def _mapped(length: int, old: NDArray[Any]) -> NDArray[Any]:
-    """Zeros straight from the system, which takes them back when freed and charges only for the pages written.
+def _mapped_copy(old: NDArray[Any], length: int) -> NDArray[Any]:
+    """In memory straight from the system, which takes it back when freed and charges only for the pages written.
 
-    Many arrays by slot are written for a few members only. NumPy's would take whole huge pages for those.
+    Many arrays are written for a few members only, or never. Their zeros are not copied, and take no huge pages.
     """
     memory = mmap.mmap(-1, length * old.itemsize, mmap.MAP_PRIVATE)
+    new, bits = np.frombuffer(memory, old.dtype), old.view(f"i{old.itemsize}")
+    if np.count_nonzero(bits) < len(old) // 256:
+        written = np.flatnonzero(bits)
+        new[written] = old[written]
+        return new
     if old.nbytes >= LARGE and hasattr(mmap, "MADV_HUGEPAGE"):
         with suppress(OSError):  # a kernel without huge pages
             memory.madvise(mmap.MADV_HUGEPAGE, 0, old.nbytes)
-    return np.frombuffer(memory, old.dtype)
+    new[: len(old)] = old
+    return new
 
 
 class IntList:

@@ -37,6 +37,16 @@ def test_a_grown_array_keeps_its_entries_and_fills_the_rest():
         assert larger.tolist() == [7] * 3 + [-1] * (len(larger) - 3)
 
 
+@pytest.mark.parametrize("step", [1, 1000, 10**6])
+@pytest.mark.parametrize("kind", [np.int32, np.float64])
+def test_a_large_array_grows_to_the_same_bits_however_sparse(kind, step):
+    old = np.zeros(300_000, kind)
+    old[::step], old[7] = 3, -0.0
+    new = np.asarray(grown(old.data, 300_001, 2))
+    assert new[:300_000].tobytes() == old.tobytes()
+    assert set(new[300_000:].tolist()) == {2}
+
+
 def test_lists_grow_and_shrink(rng):
     numbers, fractions, twin = int_list([]), FloatList(), []
     for step in range(500):
