@@ -19,13 +19,14 @@ cdef class Refill:
     cdef Incumbent incumbent
     cdef Outsiders outsiders
     cdef int block
-    cdef Walk shortlist, scan
-    cdef bint scan_cut
+    cdef Walk shortlist, scan, rover
+    cdef bint rover_cut
     cdef MaxQueue queue
     cdef IntList found, fitting
 
-    @cython.locals(listing=bint, scanning=bint, resumed=bint, best=double, share=double)
+    @cython.locals(listing=bint, scanning=bint, roving=bint, best=double, least_single=double)
     cpdef void run(self, IntList suggested, double deadline, double bound)
+    cdef bint _queue_found(self, double deadline) except -1
     cdef int _room(self) noexcept
     cdef bint _crowded(self) noexcept
     cdef void _queue_ports(self, double work)

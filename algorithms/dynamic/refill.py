@@ -25,7 +25,8 @@ class Refill:
         self.block = max(32, self.objective.block)
         self.shortlist = Walk(self.outsiders.by_worth)
         self.scan = Walk(self.outsiders.by_single)
-        self.scan_cut = False  # the last one ran out of credit, so the next begins with what that did not reach
+        self.rover = Walk(self.outsiders.by_single)  # from one refill to the next, through what scans do not reach
+        self.rover_cut = False  # it ran out of credit, not of outsiders
         self.queue = MaxQueue()  # of complemented slots: among equals the newest comes first, and tends to last longest
         self.found = IntList()  # scratch, like the next
         self.fitting = IntList()
@@ -42,30 +43,35 @@ class Refill:
             self._queue_up(suggested)
         if incumbent.openings.size:
             self._queue_ports(0.5 * (deadline - self.meter.work))
-        began, credit, listing, resumed = self.meter.work, deadline - self.meter.work, scanning, self.scan_cut
-        if listing:
+        began, credit, listing, roving = self.meter.work, deadline - self.meter.work, scanning, False
+        if scanning:
             self.shortlist.restart()
-        if scanning and not resumed:
             self.scan.restart()
         while self._room():
             best = queue.keys[0] if queue.size else 0.0
+            least_single = 0.0 if self.objective.moves else best
             if (incumbent.state.value() + best) * (1.0 + 1e-9) >= bound:
-                listing = scanning = False
+                listing = scanning = roving = False
             if listing and self.shortlist.read(0.85 * best, self.block, found):
-                self._queue_up(found)
-                listing = self.meter.work < began + 0.4 * credit and not self._crowded()
-            elif scanning and self.scan.read(0.0 if self.objective.moves else best, self.block, found):
-                self._queue_up(found)
-                share = 1.0 if queue.size < self._room() else 0.6
-                scanning = self.meter.work < began + share * credit and not self._crowded()
-                self.scan_cut = not scanning
-            elif scanning and resumed:
-                resumed = self.scan_cut = False
-                self.scan.restart()
+                listing = self._queue_found(began + 0.3 * credit)
+            elif scanning and self.scan.read(least_single, self.block, found):
+                scanning = self._queue_found(began + 0.45 * credit)
+                roving = not scanning and not self._crowded()
+                if roving:
+                    self.rover.skip_to(self.scan, not self.rover_cut)
+                    self.rover_cut = False
+            elif roving and self.rover.read(least_single, self.block, found):
+                roving = self._queue_found(deadline if queue.size < self._room() else began + 0.7 * credit)
+                self.rover_cut = not roving
             elif queue.size:
                 self._take_best()
             else:
                 break
+
+    def _queue_found(self, deadline: float) -> bool:
+        """Returns whether there is time and space for more."""
+        self._queue_up(self.found)
+        return self.meter.work < deadline and not self._crowded()
 
     def _room(self) -> int:
         return self.incumbent.independent.k - self.incumbent.state.members.items.size

@@ -26,6 +26,7 @@ cdef class Walk:
     cpdef void restart(self) noexcept
     @cython.locals(count=int, last=int)
     cpdef bint read(self, double above, int limit, IntList slots) except -1
+    cpdef void skip_to(self, Walk other, bint even_back) noexcept
 
 
 cdef int _rung(double key) noexcept

@@ -60,6 +60,10 @@ class Walk:
                 self.left = ladder.rungs.count(self.rung) if self.rung >= 0 else 0
         return slots.size > 0
 
+    def skip_to(self, other: "Walk", even_back: bool) -> None:
+        if even_back or self.rung > other.rung:
+            self.rung, self.left = other.rung, other.left
+
 
 def _rung(key: float) -> int:
     return int((libm.log2(min(key, 1e308)) - LOWEST_EXPONENT) * PER_DOUBLING) if key > 0.0 else 0
