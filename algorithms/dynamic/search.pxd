@@ -43,8 +43,8 @@ cdef class Search:
     cpdef void race_greedy(self)
     cpdef bint adopt(self, IntList slots) except -1
     cpdef void become(self, SlotSet wanted)
-    cdef void _offer(self, IntList slots)
-    cdef bint _worth_a_chain(self, int slot) noexcept
+    cdef void _offer(self, IntList slots, Chains chains)
+    cdef bint _worth_a_chain(self) noexcept
     cdef void _review(self, double deadline)
     cdef void _sweep_on(self)
 

@@ -117,7 +117,7 @@ class Search:
         self.refill.run(self.waiting, self.deadline, self.bound)
         share = min(0.03 / (incumbent.state.members.items.size + 1.0), 0.0005) if self.steady else 0.0
         incumbent.margin = share * incumbent.state.value()
-        self._offer(self.waiting)
+        self._offer(self.waiting, self.chains)
         self.waiting.size = 0
         if incumbent.margin < 0.5 * self.settled_margin:
             self.settled_at = self.swept_at = self.settled_margin = 0.0
@@ -182,29 +182,26 @@ class Search:
                 incumbent.enter(wanted.items.data[index])
         incumbent.prune()
 
-    def _offer(self, slots: IntList) -> None:
+    def _offer(self, slots: IntList, chains: Chains | None) -> None:
         incumbent, block = self.incumbent, self.objective.block
         for index in range(slots.size):
             if block > 1 and index % block == 0:
                 self.objective.prefetch(slots, index, min(index + block, slots.size))
             slot = slots.data[index]
             self.meter.spend(20)
-            if incumbent.is_outsider(slot) and not incumbent.offer(slot) and self._worth_a_chain(slot):
-                assert self.chains is not None
-                self.chains.attempt(slot)
+            if incumbent.is_outsider(slot) and not incumbent.offer(slot) and chains is not None and self._worth_a_chain():
+                chains.attempt(slot)
             if incumbent.openings.size or incumbent.anywhere:
                 self.refill.run(None, self.deadline, self.bound)
 
-    def _worth_a_chain(self, slot: int) -> bool:
-        if self.chains is None or self.meter.work >= self.deadline:
-            return False
-        return self.incumbent.gain > 0.5 * self.incumbent.cost > 0.0
+    def _worth_a_chain(self) -> bool:
+        return self.meter.work < self.deadline and self.incumbent.gain > 0.5 * self.incumbent.cost > 0.0
 
     def _review(self, deadline: float) -> None:
         self.reviewed_at = self.incumbent.changes
         self.review.restart()
         while self._may_go_on(deadline) and self.review.read(0.9 * self.incumbent.floor(), self.block, self.slots):
-            self._offer(self.slots)
+            self._offer(self.slots, None)  # the same chains would fail each time, and starve the sweep
 
     def _sweep_on(self) -> None:
         incumbent, members = self.incumbent, self.incumbent.state.members.items
@@ -213,7 +210,7 @@ class Search:
             incumbent.refresh(members.data[self.turn])
             incumbent.prune()
         if self.sweep.read(0.0 if self.objective.moves else incumbent.floor(), self.block, self.slots):
-            self._offer(self.slots)
+            self._offer(self.slots, self.chains)
             return
         if self.swept_at == incumbent.changes:
             self.settled_at, self.settled_margin = incumbent.changes, incumbent.margin
