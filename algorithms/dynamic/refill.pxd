@@ -18,7 +18,6 @@ cdef class Refill:
     cdef Meter meter
     cdef Incumbent incumbent
     cdef Outsiders outsiders
-    cdef int block
     cdef Walk shortlist, scan, rover
     cdef bint rover_cut
     cdef MaxQueue queue
@@ -26,6 +25,7 @@ cdef class Refill:
 
     @cython.locals(listing=bint, scanning=bint, roving=bint, best=double, least_single=double)
     cpdef void run(self, IntList suggested, double deadline, double bound)
+    cpdef int block(self) noexcept
     cdef bint _queue_found(self, double deadline) except -1
     cdef int _room(self) noexcept
     cdef bint _crowded(self) noexcept

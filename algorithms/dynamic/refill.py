@@ -22,7 +22,6 @@ class Refill:
         self.meter = problem.meter
         self.incumbent = incumbent
         self.outsiders = incumbent.outsiders
-        self.block = max(32, self.objective.block)
         self.shortlist = Walk(self.outsiders.by_worth)
         self.scan = Walk(self.outsiders.by_single)
         self.rover = Walk(self.outsiders.by_single)  # from one refill to the next, through what scans do not reach
@@ -52,21 +51,25 @@ class Refill:
             least_single = 0.0 if self.objective.moves else best
             if (incumbent.state.value() + best) * (1.0 + 1e-9) >= bound:
                 listing = scanning = roving = False
-            if listing and self.shortlist.read(0.85 * best, self.block, found):
+            if listing and self.shortlist.read(0.85 * best, self.block(), found):
                 listing = self._queue_found(began + 0.3 * credit)
-            elif scanning and self.scan.read(least_single, self.block, found):
+            elif scanning and self.scan.read(least_single, self.block(), found):
                 scanning = self._queue_found(began + 0.45 * credit)
                 roving = not scanning and not self._crowded()
                 if roving:
                     self.rover.skip_to(self.scan, not self.rover_cut)
                     self.rover_cut = False
-            elif roving and self.rover.read(least_single, self.block, found):
+            elif roving and self.rover.read(least_single, self.block(), found):
                 roving = self._queue_found(deadline if queue.size < self._room() else began + 0.7 * credit)
                 self.rover_cut = not roving
             elif queue.size:
                 self._take_best()
             else:
                 break
+
+    def block(self) -> int:
+        """How many outsiders to read at a time. An objective's own wish can change with its audience."""
+        return self.objective.block if self.objective.block > 1 else 32
 
     def _queue_found(self, deadline: float) -> bool:
         """Returns whether there is time and space for more."""
@@ -77,7 +80,7 @@ class Refill:
         return self.incumbent.independent.k - self.incumbent.state.members.items.size
 
     def _crowded(self) -> bool:
-        return self.objective.block > 1 and self._room() > 4 and self.queue.size >= DENSE_BLOCKS * self.block
+        return self.objective.block > 1 and self._room() > 4 and self.queue.size >= DENSE_BLOCKS * self.block()
 
     def _queue_ports(self, work: float) -> None:
         openings = self.incumbent.openings
@@ -88,16 +91,16 @@ class Refill:
         self._queue_up(self.found)
 
     def _queue_up(self, slots: IntList) -> None:
-        incumbent, fitting, block = self.incumbent, self.fitting, self.objective.block
+        incumbent, fitting, block = self.incumbent, self.fitting, self.block()
         fitting.size = 0
         for index in range(slots.size):
             self.meter.spend(15)
             if incumbent.is_outsider(slots.data[index]) and incumbent.independent.fits(slots.data[index]):
                 fitting.push(slots.data[index])
-        if block > 1:
+        if self.objective.block > 1:
             fitting.size = min(fitting.size, DENSE_BLOCKS * block)
         for index in range(fitting.size):
-            if block > 1 and index % block == 0:
+            if index % block == 0:
                 self.objective.prefetch(fitting, index, min(index + block, fitting.size))
             gain = incumbent.state.gain(fitting.data[index])
             if gain > 0.0:

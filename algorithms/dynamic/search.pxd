@@ -22,12 +22,12 @@ cdef class Search:
     cdef Meter meter
     cdef public Incumbent incumbent
     cdef Chains chains
-    cdef int block, turn
+    cdef int turn
     cdef Refill refill
     cdef Walk review, sweep
     cdef public double reviewed_at, swept_at, settled_at, credit, greedy_credit, greedy_cost, deadline, last_value
     cdef bint steady
-    cdef public double settled_margin, bound, zeal
+    cdef public double settled_margin, bound, patience, zeal
     cdef IntList waiting, slots
 
     cpdef void start(self, IntList slots, IntList solution, int unsearched)

@@ -30,7 +30,6 @@ class Search:
         self.meter = problem.meter
         self.incumbent = Incumbent(problem)
         self.chains = None if problem.constraint.matroid else Chains(problem, self.incumbent)
-        self.block = max(32, self.objective.block)
         self.refill = Refill(problem, self.incumbent)
         self.review = Walk(self.incumbent.outsiders.by_worth)
         self.reviewed_at = 0.0  # the incumbent's count of changes when the last review began
@@ -43,6 +42,7 @@ class Search:
         self.credit = SAVED_EVENTS * allowance(problem)
         self.greedy_credit = 0.0
         self.greedy_cost = 0.0
+        self.patience = 1.0  # how many times its cost a run of greedy is charged
         self.zeal = 1.0  # how many times the usual credit it earns
         self.deadline = 0.0  # the meter's reading at which optional work stops
         self.last_value = 0.0
@@ -148,9 +148,12 @@ class Search:
         state = self.problem.pinned_state(self.objective)
         lazy_greedy(state, self.problem.pinned_filler(), self.problem.candidates())
         self.greedy_cost = self.meter.work - began
-        self.greedy_credit -= self.greedy_cost
+        wins = state.value() > 1.005 * value
+        hopeful = wins or (self.problem.constraint.matroid and value < 0.93 * self.bound)
+        self.patience = 1.0 if hopeful else min(2.0 * self.patience, 4.0)
+        self.greedy_credit -= self.patience * self.greedy_cost
         self.zeal = min(2.0 * self.zeal, MOST_ZEAL) if state.value() > 1.015 * value else max(0.7 * self.zeal, 1.0)
-        if state.value() > 1.005 * value:
+        if wins:
             self.become(state.members)
 
     def adopt(self, slots: IntList) -> bool:
@@ -183,13 +186,18 @@ class Search:
         incumbent.prune()
 
     def _offer(self, slots: IntList, chains: Chains | None) -> None:
-        incumbent, block = self.incumbent, self.objective.block
+        incumbent, block = self.incumbent, self.refill.block()
         for index in range(slots.size):
-            if block > 1 and index % block == 0:
+            if index % block == 0:
                 self.objective.prefetch(slots, index, min(index + block, slots.size))
             slot = slots.data[index]
             self.meter.spend(20)
-            if incumbent.is_outsider(slot) and not incumbent.offer(slot) and chains is not None and self._worth_a_chain():
+            if (
+                incumbent.is_outsider(slot)
+                and not incumbent.offer(slot)
+                and chains is not None
+                and self._worth_a_chain()
+            ):
                 chains.attempt(slot)
             if incumbent.openings.size or incumbent.anywhere:
                 self.refill.run(None, self.deadline, self.bound)
@@ -200,7 +208,9 @@ class Search:
     def _review(self, deadline: float) -> None:
         self.reviewed_at = self.incumbent.changes
         self.review.restart()
-        while self._may_go_on(deadline) and self.review.read(0.9 * self.incumbent.floor(), self.block, self.slots):
+        while self._may_go_on(deadline) and self.review.read(
+            0.9 * self.incumbent.floor(), self.refill.block(), self.slots
+        ):
             self._offer(self.slots, None)  # the same chains would fail each time, and starve the sweep
 
     def _sweep_on(self) -> None:
@@ -209,7 +219,7 @@ class Search:
             self.turn = (self.turn + 1) % members.size
             incumbent.refresh(members.data[self.turn])
             incumbent.prune()
-        if self.sweep.read(0.0 if self.objective.moves else incumbent.floor(), self.block, self.slots):
+        if self.sweep.read(0.0 if self.objective.moves else incumbent.floor(), self.refill.block(), self.slots):
             self._offer(self.slots, self.chains)
             return
         if self.swept_at == incumbent.changes:

@@ -47,7 +47,7 @@ class Objective(Part):
         return 10.0
 
     def prefetch(self, slots: IntList, start: int, stop: int) -> None:
-        """Says that gains, probes or prices of these slots, at most `block` of them, are asked for next."""
+        """Says that gains, probes or prices of these slots are asked for next: at most `block`, if that is above 1."""
 
     def state(self) -> "State":
         """f over a new, empty set."""

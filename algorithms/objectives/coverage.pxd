@@ -3,6 +3,7 @@ cimport cython
 from algorithms cimport libm
 from algorithms.fields cimport read_amounts, read_items, required
 from algorithms.objectives.base cimport Objective, Prices, State
+from algorithms.structures.arrays cimport IntList
 from algorithms.structures.incidence cimport Incidence
 from algorithms.structures.row_copier cimport RowCopier
 from algorithms.structures.sparse_rows cimport SparseRows
@@ -17,6 +18,7 @@ cdef class Coverage(Objective):
     cpdef void store(self, payload)
     cpdef void describe(self, int slot, dict element, bint packed)
     cpdef double cost(self) except? -1
+    cpdef void prefetch(self, IntList slots, int start, int stop)
     cpdef State state(self)
     cpdef Prices prices(self)
     cpdef double _single(self, int slot) except? -1

@@ -10,7 +10,7 @@ from algorithms import libm
 from algorithms.fields import option_amounts, read_amounts, read_items, required
 from algorithms.objectives.base import Objective, Prices, State
 from algorithms.objectives.coverage_prices import CoveragePrices
-from algorithms.structures.arrays import floats, grown, ints
+from algorithms.structures.arrays import IntList, floats, grown, ints
 from algorithms.structures.incidence import Incidence
 from algorithms.structures.names import Names
 from algorithms.structures.row_copier import RowCopier
@@ -53,6 +53,9 @@ class Coverage(Objective):
 
     def cost(self) -> float:
         return 10.0 + self.rows.columns.size / self.rows.starts.size
+
+    def prefetch(self, slots: IntList, start: int, stop: int) -> None:
+        self.rows.touch(slots, start, stop)
 
     def state(self) -> State:
         return CoverageState(self)

@@ -18,7 +18,7 @@ cdef class CoveragePrices(Prices):
     cpdef double offset(self) except? -1
     cpdef void fill(self, IntList slots, FloatList priced)
     cpdef void start(self, IntList solution)
-    @cython.locals(move=double, free=int)
+    @cython.locals(move=double, charge=double, free=int)
     cpdef bint step(self, IntList chosen, double excess) except -1
     cpdef void keep(self)
     cpdef void revert(self)

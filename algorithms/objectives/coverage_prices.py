@@ -75,7 +75,8 @@ class CoveragePrices(Prices):
                 item = self.active.items.data[index]
                 weight = self.weights.data[item]
                 move = min(max(length * self.directions.data[index], -1.0), 1.0)
-                self.charges[item] = min(max(self.charges[item] - weight * move, 0.0), weight)
+                charge = self.charges[item] - weight * move
+                self.charges[item] = min(0.5 * (charge + abs(charge)), weight)  # max(charge, 0), with no branch
         self._finish(chosen)
         return norm > 0.0
 

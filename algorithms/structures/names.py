@@ -53,6 +53,8 @@ class Names:
             name = str(name)
         known = self.others.get(name)
         if known is not None:
+            if key:
+                self.shorts.put(key, known)  # its bucket may have room by now
             return known
         if not key or not self.shorts.put(key, self.settings.size):
             self.others[name] = self.settings.size

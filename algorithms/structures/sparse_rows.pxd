@@ -10,10 +10,13 @@ cdef class SparseRows:
     cdef public IntList starts, columns, shifts
     cdef public FloatList amounts
     cdef int[::1] seen
+    cdef int touched
 
     cpdef void append_list(self, list row)
     cdef void _grow(self)
     cpdef void append_map(self, dict row)
+    @cython.locals(total=int, entry=int)
+    cpdef void touch(self, IntList slots, int start, int stop) noexcept
     cpdef int length(self, int slot) noexcept
     @cython.locals(entry=int)
     cpdef row(self, int slot)

@@ -21,6 +21,7 @@ class SparseRows:
         self.amounts = FloatList()
         self.shifts = IntList()  # -1 for a row without amounts
         self.seen = ints(8)  # by column: the last row that named it, plus one
+        self.touched = 0  # keeps the compiler from dropping the reads of `touch`
 
     def append_list(self, row: list[Any]) -> None:
         """A name that repeats counts once."""
@@ -44,6 +45,16 @@ class SparseRows:
             self.columns.push(self.names.number(name))
             self.amounts.push(amount)
         self.starts.push(self.columns.size)
+
+    def touch(self, slots: IntList, start: int, stop: int) -> None:
+        """Reads the start of each of these rows, so that their cache misses overlap and later reads have none."""
+        total = 0
+        for index in range(start, stop):
+            first, last = self.starts.data[slots.data[index]], self.starts.data[slots.data[index] + 1]
+            total ^= self.shifts.data[slots.data[index]]
+            for entry in range(first, min(last, first + 64), 16):
+                total ^= self.columns.data[entry]
+        self.touched = total
 
     def length(self, slot: int) -> int:
         return self.starts.data[slot + 1] - self.starts.data[slot]
